@@ -1,0 +1,72 @@
+"""Small array helpers shared by the whole library."""
+
+import functools
+from collections.abc import Callable
+from typing import ParamSpec, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg.lapack import dgebal
+
+from .errors import ResultOverflowError
+
+Array: TypeAlias = NDArray[np.float64]
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
+
+
+def quiet(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """Silence NumPy's overflow warnings in a function whose output goes through `result`."""
+
+    @functools.wraps(function)
+    def wrapper(*args: _P.args, **kwargs: _P.kwargs) -> _R:
+        with np.errstate(all="ignore"):
+            return function(*args, **kwargs)
+
+    return wrapper
+
+
+def result(name: str, values: Array) -> Array:
+    """Hand an array to the user: finite and read-only."""
+    values = np.asarray(values)
+    if not np.isfinite(values).all():
+        raise ResultOverflowError(
+            f"{name} overflows double precision (about 1e308): an unstable mode grows unchecked, "
+            "or the inputs are too large. Shorten T, or change the units."
+        )
+    values.flags.writeable = False
+    return values
+
+
+def symmetric(matrix: Array) -> Array:
+    """The symmetric part of a matrix, or of each in a stack."""
+    return matrix / 2 + matrix.mT / 2
+
+
+def join(*blocks: Array) -> Array:
+    """Put matrices, or stacks of matrices, side by side."""
+    return np.concatenate(blocks, axis=-1)
+
+
+def root(matrix: Array) -> Array:
+    """A matrix S with ``S @ S.T == matrix``, for a semidefinite matrix in any units.
+
+    It is continuous in `matrix`, so that a seed gives the same draws on every machine.
+    """
+    scale = np.sqrt(np.abs(np.diag(matrix)))
+    divisor = np.where(scale > 0, scale, 1.0)
+    values, vectors = np.linalg.eigh(matrix / divisor / divisor[:, None])
+    values = np.where(values > 4e-16 * len(values), values, 0.0)
+    return scale[:, None] * (vectors * np.sqrt(values)) @ vectors.T
+
+
+def triangle(wide: Array) -> Array:
+    """The lower triangular S, with no negative diagonal, for which ``S S' = wide wide'``."""
+    lower = np.asarray(np.linalg.qr(wide.mT, mode="r")).mT
+    return lower * np.where(np.diagonal(lower, axis1=-2, axis2=-1) < 0, -1, 1)[..., None, :]
+
+
+def balance(matrix: Array) -> tuple[Array, float]:
+    """Powers of two that even out a matrix by similarity, and its norm once evened out."""
+    balanced, _, _, scale, _ = dgebal(np.abs(matrix), scale=1)
+    return scale, float(balanced.sum(axis=0).max())

@@ -1,0 +1,240 @@
+"""Read what users type. Each refusal names the argument, what was wanted and what was given."""
+
+import inspect
+import numbers
+import reprlib
+import warnings
+from pathlib import Path
+from types import FrameType
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ._arrays import Array, symmetric
+
+Seed: TypeAlias = int | np.random.Generator | None
+
+MEMORY_LIMIT = 4 * 2**30
+MAX_DIMENSION = 200
+_ROUND_OFF = 5e-7  # generous enough for a matrix that was computed in float32
+
+
+def warn(message: str) -> None:
+    """Warn at the first line outside the library."""
+    frame: FrameType | None = inspect.currentframe()
+    level = 1
+    while frame and Path(frame.f_code.co_filename).parent == Path(__file__).parent:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, UserWarning, stacklevel=level)
+
+
+def memory(request: str, floats: float, way_out: str) -> None:
+    """Refuse a request for more than `MEMORY_LIMIT` bytes."""
+    if 8 * floats > MEMORY_LIMIT:
+        raise ValueError(
+            f"{request} needs about {min(8 * floats, 10**300) / 2**30:.3g} GiB of memory, and the "
+            f"limit is {MEMORY_LIMIT // 2**30} GiB. {way_out}"
+        )
+
+
+def instance(name: str, value: Any, *kinds: type) -> None:
+    """Refuse an object of the wrong class."""
+    if not isinstance(value, kinds):
+        wanted = " or ".join(f"lq.{kind.__name__}" for kind in kinds)
+        hint = " Call lq.solve(game) first." if wanted == "lq.Equilibrium" else ""
+        raise TypeError(f"{name} must be an {wanted}, got {type(value).__name__}.{hint}")
+
+
+def flag(name: str, value: Any) -> bool:
+    """True or False."""
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, got {reprlib.repr(value)}.")
+    return bool(value)
+
+
+def choice(name: str, value: Any, *options: str) -> None:
+    """One of a few words."""
+    if not isinstance(value, str) or value not in options:
+        wanted = " or ".join(map(repr, options))
+        raise ValueError(f"{name} must be {wanted}, got {reprlib.repr(value)}.")
+
+
+def real(name: str, value: Any) -> Array:
+    """A private float64 copy of finite real numbers."""
+    if np.ma.is_masked(value):
+        raise ValueError(f"{name} must hold real numbers, got masked entries.")
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(
+            f"{name} must be a rectangular array, got rows of unequal length: "
+            f"{reprlib.repr(value)}."
+        ) from None
+    memory(f"{name}, of shape {array.shape},", array.size, "Pass a smaller array.")
+    exotic = array.dtype == object and all(isinstance(v, numbers.Real) for v in array.flat)
+    if not (array.dtype.kind in "iuf" or exotic or (array.dtype == bool and array.ndim)):
+        kind = {"c": "complex values ", "U": "text ", "S": "text "}.get(array.dtype.kind, "")
+        raise ValueError(f"{name} must hold real numbers, got {kind}{reprlib.repr(value)}.")
+    if array.size == 0:
+        raise ValueError(f"{name} must hold at least one number, got shape {array.shape}.")
+    try:
+        array = np.array(array, dtype=float, order="C")
+    except OverflowError:
+        raise ValueError(f"{name} must be finite, got a number above 1e308.") from None
+    if not np.isfinite(array).all():
+        index = tuple(int(k) for k in np.argwhere(~np.isfinite(array))[0])
+        where = f" at index {index}" if index else ""
+        given = "NaN" if np.isnan(array[index]) else "infinity"
+        raise ValueError(f"{name} must be finite, got {given}{where}.")
+    return array
+
+
+def number(name: str, value: Any) -> float:
+    """One finite real number."""
+    array = real(name, value)
+    if array.size != 1:
+        raise ValueError(f"{name} must be a single number, got shape {array.shape}.")
+    return float(array.item())
+
+
+def count(name: str, value: Any, least: int = 1) -> int:
+    """A whole number; ``1e5`` will do."""
+    given = number(name, value)
+    if given != int(given) or given < least:
+        raise ValueError(f"{name} must be a whole number, at least {least}, got {given:g}.")
+    return int(given)
+
+
+def revision_time(value: Any, T: float) -> float:
+    """A time strictly inside the horizon."""
+    t0 = number("t0", value)
+    if not (-T < t0 - T < 0):
+        raise ValueError(f"t0 must lie strictly between 0 and T = {T:g}, got {t0:g}.")
+    return t0
+
+
+def start_time(value: Any, first: float, T: float) -> float:
+    """Where a cost begins; None stands for `first`."""
+    start = first if value is None else number("start", value)
+    slack = 8 * np.spacing(T)
+    if not first - slack <= start <= T + slack:
+        raise ValueError(f"start must lie in [{first:g}, {T:g}], got {start:g}.")
+    return min(max(start, first), T)
+
+
+def times(name: str, value: Any, T: float) -> Array:
+    """Strictly increasing times in [0, T]."""
+    t = real(name, value)
+    if not is_vector(t):
+        raise ValueError(f"{name} must be a vector of times, got shape {t.shape}.")
+    t = t.ravel()
+    # Times that were summed step by step, or held in float32, may overshoot T a little.
+    single = getattr(value, "dtype", None) == np.float32
+    if t.min() < 0 or t.max() > T * (1 + (1e-7 if single else 1e-12)):
+        raise ValueError(f"{name} must lie in [0, {T:g}], got {t.min():.9g} to {t.max():.9g}.")
+    t = np.minimum(t, T)
+    if (np.diff(t) <= 0).any():
+        k = int(np.argmax(np.diff(t) <= 0))
+        raise ValueError(
+            f"{name} must be strictly increasing, got {t[k]:g} then {t[k + 1]:g} at index {k}."
+        )
+    return t
+
+
+def is_vector(array: Array) -> bool:
+    """Whether an array is a scalar, flat, one row or one column."""
+    return array.ndim < 2 or (array.ndim == 2 and 1 in array.shape)
+
+
+def vector(name: str, value: Any, n: int) -> Array:
+    """Shape (n,). A scalar fills it."""
+    array = real(name, value)
+    if array.ndim == 0:
+        return np.full(n, array)
+    if not is_vector(array) or array.size != n:
+        raise ValueError(
+            f"{name} must be a vector of length {n}, shape ({n},), got shape {array.shape}."
+        )
+    return array.ravel()
+
+
+def rows(name: str, value: Any, n: int, N: int | None = None) -> Array:
+    """One row for each agent, shape (N, n), or shape (1, n) if one vector serves them all."""
+    array = real(name, value)
+    if array.ndim == 0 or (is_vector(array) and array.size == n):
+        return vector(name, array, n)[None]
+    if n == 1 and is_vector(array):
+        array = array.reshape(-1, 1)
+    if array.ndim != 2 or array.shape[1] != n or N not in (None, len(array)):
+        raise ValueError(
+            f"{name} must be a vector of length {n}, or one row for each agent, "
+            f"shape ({N or 'N'}, {n}), got shape {array.shape}."
+        )
+    return array
+
+
+def matrix(name: str, value: Any, height: int, width: int) -> Array:
+    """Shape (height, width). A scalar is that multiple of the identity; a flat array a column."""
+    array = real(name, value)
+    if array.ndim == 0:
+        if height != width and array != 0:
+            raise ValueError(
+                f"{name} must have shape ({height}, {width}), got the scalar {array:g}, "
+                "which can stand only for a square matrix."
+            )
+        return array * np.eye(height, width)
+    if array.shape == (height,) and width == 1:
+        return array[:, None]
+    if array.shape != (height, width):
+        hint = " For a diagonal matrix use np.diag." if array.shape == (width,) else ""
+        raise ValueError(
+            f"{name} must have shape ({height}, {width}), got shape {array.shape}.{hint}"
+        )
+    return array
+
+
+def _units(square: Array) -> Array:
+    """The natural size of each entry, so that no test of a matrix depends on its units."""
+    floor = max(1e-9 * np.abs(square).max(), 1e-300)
+    scale = np.sqrt(np.maximum(np.abs(np.diag(square)), floor))
+    return np.outer(scale, scale)
+
+
+def is_semidefinite(square: Array) -> bool:
+    """Whether a symmetric matrix is positive semidefinite, up to round-off."""
+    return bool(np.linalg.eigvalsh(square / _units(square))[0] >= -_ROUND_OFF * len(square))
+
+
+def is_definite(square: Array) -> bool:
+    """Whether a symmetric matrix is positive definite by more than round-off."""
+    if np.diag(square).min() <= 0:
+        return False
+    scale = np.sqrt(np.diag(square))
+    return bool(np.linalg.eigvalsh(square / scale / scale[:, None])[0] > 1e-14 * len(square))
+
+
+def semidefinite(name: str, value: Any, n: int, definite: bool = False) -> Array:
+    """A weight or covariance of shape (n, n), by its symmetric part."""
+    given = matrix(name, value, n, n)
+    square, units = symmetric(given), _units(given)
+    if not (is_definite if definite else is_semidefinite)(square):
+        raise ValueError(
+            f"{name} must be positive {'' if definite else 'semi'}definite, got a matrix whose "
+            f"smallest eigenvalue is {np.linalg.eigvalsh(square)[0]:.3g}."
+        )
+    if (np.abs(given - square) > _ROUND_OFF * units).any():
+        warn(f"{name} is not symmetric; its symmetric part ({name} + {name}.T) / 2 is used.")
+    values, vectors = np.linalg.eigh(square / units)
+    if values[0] < -1e-13:
+        square = symmetric((vectors * np.maximum(values, 0)) @ vectors.T) * units
+    return square
+
+
+def generator(seed: Any) -> np.random.Generator:
+    """The source of randomness. None takes fresh entropy from the operating system."""
+    whole = isinstance(seed, numbers.Integral) and not isinstance(seed, bool) and int(seed) >= 0
+    if not (whole or seed is None or isinstance(seed, np.random.Generator)):
+        raise ValueError(
+            f"seed must be a non-negative int or a NumPy Generator, got {reprlib.repr(seed)}."
+        )
+    return np.random.default_rng(seed)

@@ -1,0 +1,151 @@
+"""The paper's matrices as functions of time, on [0, T] or on a part of it.
+
+Names follow the paper. A vector is held as a matrix with one column, and ``K_g`` or ``K_M_g``
+is ``K_B`` times ``g`` or ``M_g``.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ._arrays import Array, join
+from ._mesh import fundamental
+from ._riccati import Riccati
+from ._transitions import transitions
+from .model import Game
+
+
+class MeanField(NamedTuple):
+    """The crowd's mean state, mean control and mean feedback offset."""
+
+    z: Array
+    u_bar: Array
+    g: Array
+
+    def shifted(self, sensitivity: "MeanField", error: Array) -> "MeanField":
+        """This mean field, moved linearly by a mean error."""
+        if not error.any():  # the sensitivity may have overflowed
+            return self
+        return MeanField(*(a + b @ error[:, None] for a, b in zip(self, sensitivity, strict=True)))
+
+
+class Channel(NamedTuple):
+    """How an agent's offset g, ``K_B g`` and state x depend on its own error less the mean one."""
+
+    g: Array
+    K_g: Array
+    x: Array
+
+
+class Flows:
+    """Everything on [first, last], with each transition matrix equal to I at `first`."""
+
+    def __init__(self, game: Game, riccati: Riccati, first: float, last: float) -> None:
+        self.game, self.first, self.last = game, first, last
+        self.mesh, Psi = fundamental(
+            riccati.mesh,
+            np.stack(self._generators(riccati.gain0, riccati.gain1), axis=1),
+            first - game.T,
+            last - game.T,
+        )
+        self.Psi_1, self.Psi_z, self.Psi_x = np.ascontiguousarray(Psi.swapaxes(0, 1))
+        sample = riccati.mesh.sampler(self.mesh.nodes)
+        self.P1, self.P0, self.G, self.gain1, self.gain0, self.gain_G = map(sample, riccati[1:])
+        self.L_1, self.L_z, self.L_x = self._generators(self.gain0, self.gain1)
+
+    def _generators(self, gain0: Array, gain1: Array) -> tuple[Array, Array, Array]:
+        A, B, C, F = self.game.A, self.game.B, self.game.C, self.game.F
+        return A + C - (B + F) @ gain0, A + C - (B + F) @ gain1, A - B @ gain1
+
+    def sampler(self, t: Array | float) -> Callable[[Array], Array]:
+        """A function that takes values at the nodes to values at times t."""
+        return self.mesh.sampler(np.atleast_1d(t) - self.game.T)
+
+    def at(self, t: float, values: Array) -> Array:
+        """The value at one time."""
+        return self.sampler(t)(values)[0]
+
+    # Section 2: the equilibrium from any mean state.
+
+    @cached_property
+    def _z_from_zero(self) -> Array:
+        return self.mesh.solve(self.L_1, -(self.game.B + self.game.F) @ self.gain_G)
+
+    def predictions(self, starts: Array, t: Array | float) -> Array:
+        """The equilibrium mean state at times t from each row of `starts`, shape (k, n, N)."""
+        sample = self.sampler(t)
+        return sample(self.Psi_1) @ starts.T + sample(self._z_from_zero)
+
+    def equilibrium(self, start: Array) -> MeanField:
+        """The correct-information mean field from `start`, with g by Remark 2.1."""
+        z = self.Psi_1 @ start[:, None] + self._z_from_zero
+        return MeanField(z, -self.gain0 @ z - self.gain_G, (self.P0 - self.P1) @ z + self.G)
+
+    # Section 3: what an error in the offset does to the crowd and to one agent.
+
+    def crowd_response(self, channel: Channel) -> MeanField:
+        """The change in the mean field for each unit of mean error."""
+        z = self.mesh.solve(self.L_z, -(self.game.B + self.game.F) @ channel.K_g)
+        return MeanField(z, -self.gain1 @ z - channel.K_g, channel.g)
+
+    def channel(self, g: Array, K_g: Array) -> Channel:
+        """Add to an offset's sensitivity that of the state."""
+        return Channel(g, K_g, self.mesh.solve(self.L_x, -self.game.B @ K_g))
+
+    @cached_property
+    def private(self) -> Channel:
+        """M^g and M^{x,1}."""
+        return self.channel(
+            (self.P0 - self.P1) @ self.Psi_1, (self.gain0 - self.gain1) @ self.Psi_1
+        )
+
+    @cached_property
+    def public(self) -> MeanField:
+        """M^z, and the like for the mean control and the mean offset."""
+        return self.crowd_response(self.private)
+
+    def noise_covariance(self, L: Array, t: Array) -> Array:
+        """The covariance at times t of ``dy = L y dt + D dW``, from zero at `first`."""
+        if not self.game.D.any():
+            return np.zeros((len(t), self.game.n, self.game.n))
+        steps = transitions(self.mesh, L, np.append(self.first, t) - self.game.T, self.game.D)
+        return steps.covariance(np.zeros_like(self.game.A))[1:]
+
+    # Section 4: what an agent sees of the errors (E_i, E_bar).
+
+    @cached_property
+    def K(self) -> Array:
+        C, F = self.game.C, self.game.F
+        return join((F @ self.gain0 - C) @ self.Psi_1, C @ self.public.z + F @ self.public.u_bar)
+
+    @cached_property
+    def H(self) -> Array:
+        return self.mesh.solve(self.L_x, self.K)
+
+    def reconstruction(self, t: float) -> Array:
+        """The matrix that takes (E_i, E_bar) to "actual less predicted" mean state at t."""
+        return join(-self.at(t, self.Psi_1), self.at(t, self.public.z))
+
+    # Section 5: the two-layer signal.
+
+    @cached_property
+    def signal(self) -> Channel:
+        """C_t and Y^nu_t.
+
+        Where its components agree, a signal acts as a belief does in Section 3. Only their
+        difference, which Psi_z carries forward, needs the backward equation.
+        """
+        game = self.game
+        forcing = self.P1 @ (game.C - game.F @ self.gain1) - game.Q @ game.Gamma
+        g = self.mesh.solve_adjoint(
+            self.L_x, forcing @ self.Psi_z, -game.Q_bar @ game.Gamma_bar @ self.Psi_z[-1]
+        )
+        hat = self.channel(g, game.K_B @ g)
+        return Channel(*(join(a - b, b) for a, b in zip(self.private, hat, strict=True)))
+
+    @cached_property
+    def signal_public(self) -> MeanField:
+        """The change in the mean field for each unit of mean signal error."""
+        return self.crowd_response(self.signal)

@@ -1,0 +1,154 @@
+"""Least squares for the errors (E_i, E_bar), with or without noise and a prior."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import solve_triangular
+
+from . import _checks as check
+from ._arrays import Array, join, result, root, triangle
+from ._transitions import Steps
+from .errors import NotIdentifiableError
+
+INVISIBLE = 1e-10  # a direction this much fainter than the clearest counts as unseen
+_NOISE_FLOOR = 1e-7  # a noise-free direction gets this share of the largest standard deviation
+
+
+class Prior(NamedTuple):
+    """The Gaussian law of ``mean + root @ (standard normals)``."""
+
+    mean: Array
+    root: Array
+
+
+def read_prior(mean: ArrayLike | None, covariance: ArrayLike | None, n: int) -> Prior | None:
+    """The prior that a user gave, if any."""
+    if covariance is None:
+        if mean is not None:
+            raise ValueError("prior_mean needs a prior_covariance, got None.")
+        return None
+    return Prior(
+        check.vector("prior_mean", 0 if mean is None else mean, 2 * n),
+        root(check.semidefinite("prior_covariance", covariance, 2 * n)),
+    )
+
+
+def visibility(design: Array, units: Array, size: float | None = None) -> tuple[Array, float]:
+    """The directions that a design cannot see, and its condition number on the others.
+
+    The rows must be on a common scale; `units` are those of the state.
+    """
+    units = np.tile(units, 2)
+    _, values, Vt = np.linalg.svd(triangle(result("H", design * units).T).T)
+    size = size or values[0]
+    rank = int(np.sum(values > INVISIBLE * size))
+    hidden = np.linalg.qr(units[:, None] * Vt[rank:].T).Q
+    return result("directions", hidden), float(size / values[rank - 1]) if rank else np.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Regression:
+    """``data = design @ (E_i, E_bar)``, plus standard normal noise if `noisy`."""
+
+    design: Array
+    data: Array
+    noisy: bool
+    hidden: Array
+    condition: float
+
+    def estimator(self, prior: Prior | None) -> tuple[Array, Array]:
+        """The matrix from data to estimate, and a root of the estimate's covariance."""
+        if prior is None:
+            if self.hidden.shape[1]:
+                raise NotIdentifiableError(self.hidden)
+            basis = np.diag(1 / np.linalg.norm(self.design, axis=0))
+        else:
+            basis = prior.root
+        size = len(basis)
+        padded = np.concatenate([self.design @ basis, np.zeros((size, size))])
+        U, values, Vt = np.linalg.svd(result("H", padded), full_matrices=False)
+        if prior is None:
+            weight, spread = 1 / values, self.noisy / values
+        elif self.noisy:
+            weight, spread = values / (1 + values**2), 1 / np.hypot(1, values)
+        else:  # exact data decide what they can see, and the prior decides the rest
+            size_of_terms = np.linalg.norm(np.abs(self.design) @ np.abs(basis))
+            seen = (values > 1e-13 * size_of_terms) & (
+                np.arange(size) < size - self.hidden.shape[1]
+            )
+            weight, spread = np.where(seen, 1 / values, 0), 1.0 * ~seen
+        return basis @ Vt.T * weight @ U[:-size].T, basis @ Vt.T * spread
+
+
+def exact_regression(design: Array, data: Array, units: Array) -> Regression:
+    """From noise-free blocks ``data[k] = design[k] @ errors``, each with n rows."""
+    design, data = (_tall(part / units[:, None]) for part in (design, data))
+    return Regression(design, data, False, *visibility(design, units))
+
+
+def residual_regression(steps: Steps, w: Array, units: Array) -> Regression:
+    """From the whole state, seen exactly. `w` is the state less its prediction, (k, n, N).
+
+    The residuals of Corollary S1.4 are independent, so each is whitened on its own.
+    """
+    data = w[1:] - steps.Psi @ w[:-1]
+    exact = exact_regression(steps.forced, data, units)
+    if not steps.noise.any():
+        return exact
+    noise = steps.noise / units[:, None]
+    floor = _NOISE_FLOOR * np.abs(noise).max(axis=(1, 2), keepdims=True) + 1e-300
+    whiten = np.linalg.inv(triangle(join(noise, floor * np.eye(len(units))))) / units
+    return Regression(
+        _tall(whiten @ steps.forced), _tall(whiten @ data), True, exact.hidden, exact.condition
+    )
+
+
+def filtered_regression(
+    steps: Steps, y: Array, observe: Array, noise: Array, start: Array | None, units: Array
+) -> Regression:
+    """From ``y[k] = observe @ w[k] + noise @ (standard normals)``, by a square-root Kalman filter.
+
+    Step k of `steps` leads up to sample k, from a state `start`. If that is None it is estimated
+    along with the errors, with no prior. The filter's mean is linear in the data, the errors and
+    the unknown start, so it is carried as a matrix with columns for all three.
+    """
+    (_, p, N), n = y.shape, len(units)
+    sizes = np.linalg.norm(observe * units, axis=1, keepdims=True)
+    sizes = np.where(sizes > 0, sizes, 1.0)
+    y, observe, noise = y / sizes, observe / sizes, noise / sizes
+    largest = max(np.abs(steps.noise / units[:, None]).max(), np.abs(noise).max())
+    noise = join(noise, (_NOISE_FLOOR * largest or 1.0) * np.eye(p))
+
+    unknown = np.diag(units) * (start is None)
+    mean = join(np.zeros((n, N)) if start is None else start, np.zeros((n, 2 * n)), unknown)
+    blind, S = mean[:, N:].copy(), np.zeros((n, n))  # `blind` is never corrected by a sample
+    white, unfiltered = [], []
+    for sample, Psi, forced, kick in zip(y, *steps, strict=True):
+        mean, blind, S = Psi @ mean, Psi @ blind, join(Psi @ S, kick)
+        mean[:, N:-n] += forced
+        blind[:, :-n] += forced
+        update = triangle(np.block([[noise, observe @ S], [np.zeros((n, 2 * p)), S]]))
+        surprise = -observe @ mean
+        surprise[:, :N] += sample
+        white.append(solve_triangular(update[:p, :p], surprise, lower=True, check_finite=False))
+        mean, S = mean + update[p:, :p] @ white[-1], update[p:, p:]
+        unfiltered.append(blind)
+
+    rows, raw = result("H", np.concatenate(white)), result("H", np.array(unfiltered))
+    seen = _tall(observe @ raw)
+    # Set aside whatever a change of the unknown start could explain.
+    U, values, Vt = np.linalg.svd(seen[:, -n:], full_matrices=False)
+    felt = values > INVISIBLE * values[0]
+    seen = seen[:, :-n] - U[:, felt] @ (U[:, felt].T @ seen[:, :-n])
+    Q = np.linalg.qr(rows[:, -n:] @ Vt[felt].T).Q
+    rows = rows[:, :-n] - Q @ (Q.T @ rows[:, :-n])
+    size = np.linalg.norm(_tall(raw[..., :-n] / units[:, None]) * np.tile(units, 2), 2)
+    hidden, condition = visibility(seen, units, float(size))
+    design = -rows[:, N:] if hidden.shape[1] < 2 * n else np.zeros_like(seen)
+    return Regression(design, rows[:, :N], bool(largest), hidden, condition)
+
+
+def _tall(blocks: Array) -> Array:
+    return blocks.reshape(-1, blocks.shape[-1])

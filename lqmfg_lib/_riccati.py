@@ -1,0 +1,158 @@
+"""The Riccati equations for P1, and for P0 with G (paper, Section 2.2).
+
+In the time to go, both read ``P' = P right + left P + source - P M P`` with constant
+coefficients, so a matrix exponential gives their exact flow. G rides along as an extra column.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg, special
+
+from ._arrays import Array, balance, join, result, symmetric
+from ._mesh import NODES, Mesh, march, tail, tolerance
+from .errors import RiccatiEscapeError
+from .model import Game
+
+_ORDERS = np.arange(19)
+_TAYLOR = NODES[:, None] ** _ORDERS / special.factorial(_ORDERS)
+
+
+class Riccati(NamedTuple):
+    """Solutions at the nodes of a mesh on the clock ``t - T``.
+
+    That clock keeps its digits near T, where cheap control makes a layer 1e-8 wide. The gains
+    are ``K_B`` times P1, P0 and G, formed before rounding can spoil them.
+    """
+
+    mesh: Mesh
+    P1: Array
+    P0: Array
+    G: Array
+    gain1: Array
+    gain0: Array
+    gain_G: Array
+
+
+def _state_units(game: Game) -> Array:
+    """Powers of two in which the coordinates of the state are of like importance."""
+    drift = np.abs(game.A) + np.abs(game.C) + np.eye(game.n) / game.T
+    drift += np.abs(game.Gamma - np.diag(np.diag(game.Gamma))) / game.T
+    weight = game.Q_I + game.Q + (game.Q_I_bar + game.Q_bar) / game.T
+    reach = (np.abs(game.B) + np.abs(game.F)) @ np.abs(game.K_B)
+    scale, _ = balance(result("game", np.block([[drift, reach], [weight, drift.T]])))
+    return 2 ** np.round(np.log2(scale[: game.n] / scale[game.n :]) / 2)
+
+
+def _align(B: Array) -> tuple[Array, Array]:
+    """A rotation U and ``U.T @ B``, whose rows beyond the rank of B are exactly zero.
+
+    Otherwise the rounding of ``B R^-1 B.T`` would lend a cheap control some grip on the
+    directions that it cannot reach. Coordinates that B does not touch are left alone.
+    """
+    U, aligned, touched = np.eye(len(B)), np.zeros_like(B), np.flatnonzero(B.any(axis=1))
+    if len(touched):
+        U[np.ix_(touched, touched)], values, Vt = np.linalg.svd(B[touched])
+        aligned[touched[: len(values)]] = values[:, None] * Vt[: len(values)]
+    return U, aligned
+
+
+def _flow(hamiltonian: Array, stiffness: float) -> Array:
+    """The change of P at a panel's nodes, given its Hamiltonian centred on P, times its length.
+
+    A short step maps a change X to ``H + F X (I + G X)^-1 E``. Composing that map with itself
+    doubles the step, and never forms the growing exponentials that the Hamiltonian holds.
+    """
+    m = hamiltonian.shape[-1] // 2
+    doublings = int(np.ceil(np.log2(max(stiffness, 1))))
+    powers, step = [np.broadcast_to(np.eye(2 * m), hamiltonian.shape)], hamiltonian / 2.0**doublings
+    for _ in _ORDERS[1:]:
+        powers.append(powers[-1] @ step)
+    exp = np.tensordot(_TAYLOR, np.array(powers), axes=1).swapaxes(0, 1)
+    E = np.linalg.inv(exp[..., :m, :m])
+    G, H = E @ exp[..., :m, m:], exp[..., m:, :m] @ E
+    F = exp[..., m:, m:] - H @ exp[..., :m, m:]
+    for _ in range(doublings):
+        try:
+            solved = np.linalg.solve(np.eye(m) + G @ H, join(E, G @ F))
+        except np.linalg.LinAlgError:  # the panel holds a pole, and will be halved
+            return np.full_like(H, np.nan)
+        WE, WGF, FH = solved[..., :m], solved[..., m:], F @ H
+        E, F, G, H = E @ WE, F @ F - FH @ WGF, G + E @ WGF, H + FH @ WE
+    return H
+
+
+def _smooth(P: Array, stiffness: float) -> bool:
+    """Whether polynomials capture every row and column of P, and G in its own units."""
+    size, error, relative = np.abs(P).max(axis=1) + 1e-280, tail(P), tolerance(stiffness)
+    square = size[..., :-1]
+    scale = np.minimum(square.max(axis=1, keepdims=True), square.max(axis=2, keepdims=True))
+    allowed = relative * scale + 1e-14 * square.max(axis=(1, 2), keepdims=True)
+    G_is_smooth = error[..., -1].max() <= relative * size[..., -1].max()
+    return bool(np.isfinite(size).all() and G_is_smooth and (error[..., :-1] <= allowed).all())
+
+
+def _integrate(
+    right: Array, left: Array, source: Array, M: Array, end: Array, T: float
+) -> tuple[Array, Array]:
+    """March both equations back from T. Returns edges in the time to go, and values."""
+    n = M.shape[-1] - 1
+    without_G = np.delete(np.arange(2 * n + 2), [n, 2 * n + 1])
+    panels: list[Array] = []
+
+    def centred(P: Array) -> tuple[Array, float]:
+        MP = M @ P
+        slope = P @ (right - MP) + left @ P + source
+        hamiltonian = np.concatenate([join(MP - right, M), join(slope, left - P @ M)], axis=1)
+        result("P1", hamiltonian[0]), result("P0 or G", hamiltonian[1])
+        cores = np.abs(hamiltonian[:, without_G][..., without_G]) + np.eye(2 * n) / T
+        return hamiltonian, max(balance(core)[1] for core in cores)
+
+    def attempt(a: float, b: float) -> bool:
+        P = panels[-1][:, -1] if panels else end
+        hamiltonian, rate = centred(P)
+        stiffness = (b - a) * rate
+        values = P[:, None] + _flow((b - a) * hamiltonian, stiffness)
+        values[0] = symmetric(values[0])
+        # A panel this short cannot hold a pole, so what its tail shows is round-off.
+        accepted = stiffness < 0.25 or _smooth(values, stiffness)
+        if accepted:
+            panels.append(values)
+        if b < T and b - a < 1e-9 * a:  # panels shrink without end only towards a pole
+            raise RiccatiEscapeError(T - b, b)
+        return accepted
+
+    edges = march(attempt, np.array([0, T]), min(T, 2 / centred(end)[1]), n)
+    return edges, np.concatenate(panels, axis=1)
+
+
+def solve_riccati(game: Game) -> Riccati:
+    """P1, P0 and G on a mesh that resolves them."""
+    n, units = game.n, _state_units(game)
+    whiten = linalg.solve_triangular(np.linalg.cholesky(game.R), np.eye(game.d), lower=True)
+    U, B = _align(game.B @ whiten.T / units[:, None])
+    V, B_plus_F = _align((game.B + game.F) @ whiten.T / units[:, None])
+    # New coordinates: the costate is p_out @ (new), the state x_out[k] @ (new), for equation k.
+    p_in, p_out = U.T * units, U / units[:, None]
+    x_in, x_out = np.array([U.T, V.T]) / units, units[:, None] * np.array([U, V])
+
+    def costs(Q_I: Array, Q: Array, Gamma: Array, s: Array, eta: Array) -> tuple[Array, Array]:
+        return np.array([Q_I + Q, Q_I + (Q - Q @ Gamma)]), -Q_I @ s - Q @ eta
+
+    running, running_G = costs(game.Q_I, game.Q, game.Gamma, game.s, game.eta)
+    final, final_G = costs(game.Q_I_bar, game.Q_bar, game.Gamma_bar, game.s_bar, game.eta_bar)
+    right, left, source, M, end = np.zeros((5, 2, n + 1, n + 1))
+    right[:, :n, :n] = x_in @ np.array([game.A, game.A + game.C]) @ x_out
+    left[:, :n, :n] = p_in @ game.A.T @ p_out
+    M[:, :n, :n] = np.array([B, B_plus_F]) @ B.T
+    source[:, :n, :n], source[1, :n, n] = p_in @ running @ x_out, p_in @ running_G
+    end[:, :n, :n], end[1, :n, n] = p_in @ final @ x_out, p_in @ final_G
+
+    edges, values = _integrate(right, left, source, M, end, game.T)
+    P, G = values[:, ::-1, :n, :n] @ x_in[:, None], values[1, ::-1, :n, n:]
+    (P1, P0), K_B = p_out @ P, whiten.T @ B.T
+    solution = Riccati(
+        Mesh(-edges[::-1], units), symmetric(P1), P0, p_out @ G, K_B @ P[0], K_B @ P[1], K_B @ G
+    )
+    solution.P1[-1], solution.P0[-1], solution.G[-1, :, 0] = *final, final_G
+    return solution

@@ -1,0 +1,116 @@
+"""Advance N coupled agents through time, exactly or by the Euler-Maruyama scheme.
+
+Each agent moves by ``dx = (L_x x - B K_B g + C x_mean + F u_mean) dt + D dW``. That system of
+N n equations is linear and symmetric in the agents, so one step of it has the form
+
+    new x = own @ (its error, x, noise) + shared @ (1, and the averages of the three).
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ._arrays import Array, join, result
+from ._flows import Channel, Flows, MeanField
+from ._transitions import transitions
+
+
+class Scheme(NamedTuple):
+    """The step matrices on times `t`, and the feedback ``u = -control @ (1, error, x)``."""
+
+    t: Array
+    own: Array
+    shared: Array
+    control: Array
+
+
+def scheme(flows: Flows, base: MeanField, channel: Channel, t: Array, euler: bool) -> Scheme:
+    """For agents whose offset is that of `base`, plus `channel` times their own error."""
+    game, sample = flows.game, flows.sampler(t)
+    offsets = join(-base.u_bar - flows.gain1 @ base.z, channel.K_g)
+
+    def step(L: Array, forcing: Array) -> Array:
+        if not euler:
+            Psi, forced, noise = transitions(flows.mesh, L, t - game.T, game.D, forcing)
+        else:
+            h = np.diff(t)[:, None, None]
+            Psi, forced = np.eye(game.n) + h * sample(L)[:-1], h * sample(forcing)[:-1]
+            noise = np.sqrt(h) * game.D
+            if np.abs(np.linalg.eigvals(Psi) - 1).max(initial=0) > 2:
+                raise ValueError(
+                    'scheme="euler" needs steps shorter than the fastest time scale of the game, '
+                    f'got steps of {h.max():.3g}. Use more steps, or scheme="exact".'
+                )
+        return result(
+            "The simulation", join(forced, Psi, noise) if game.D.any() else join(forced, Psi)
+        )
+
+    own = step(flows.L_x, -game.B @ offsets)
+    together = step(flows.L_z, -(game.B + game.F) @ offsets)
+    return Scheme(t, own, together - own, sample(join(offsets, flows.gain1)))
+
+
+class Leg(NamedTuple):
+    """A stretch of a simulation under one feedback. The agents' axis is last."""
+
+    scheme: Scheme
+    errors: Array
+    x: Array
+    x_end: Array
+    x_mean: Array
+    z: Array
+    noise_mean: Array
+
+    def u(self, k: slice) -> Array:
+        """The controls, at some of the times, of the agents whose paths were kept."""
+        control, (_, n, kept) = self.scheme.control[k], self.x.shape
+        offset = control[..., :1] + control[..., 1:-n] @ self.errors[:, :kept]
+        return -offset - control[..., -n:] @ self.x[k]
+
+    def u_mean(self) -> Array:
+        """The average control of all the agents."""
+        constant = np.append(1, self.errors.mean(axis=1))
+        columns = join(np.tile(constant, (len(self.x_mean), 1)), self.x_mean)
+        return -(self.scheme.control @ columns[..., None])[..., 0]
+
+
+def advance(
+    steps: Scheme,
+    x0: Array,
+    errors: Array,
+    paths: Array,
+    limit: Array | None,
+    rng: np.random.Generator,
+    tick: Callable[[], object],
+) -> Leg:
+    """Run a scheme from `x0` (n, N), writing the first agents' states into `paths`.
+
+    `limit` is None for coupled agents. Otherwise it holds the limiting population's mean error
+    and mean state, and the agents are independent copies who meet that mean field.
+    """
+    (n, N), first = x0.shape, 1 + len(errors)
+    state, noise = slice(first, first + n), slice(first + n, None)
+    # Two buffers with rows (1, error, x, noise), so that a step is one matrix product.
+    now, later = np.ones((2, steps.own.shape[-1], N))
+    now[1:first], later[1:first], now[state] = errors, errors, x0
+    weights = np.full(N, 1 / N)
+    means = np.tile(now @ weights, (len(steps.t), 1))
+    met = means
+    if limit is not None:
+        met = np.zeros_like(means)
+        met[:, : state.stop] = np.append(1, limit)
+    paths[0] = x0[:, : paths.shape[-1]]
+    for k, (own, shared) in enumerate(zip(steps.own.copy(), steps.shared, strict=True)):
+        rng.standard_normal(out=now[noise])
+        np.dot(now[first:], weights, out=means[k, first:])
+        if limit is not None:
+            met[k + 1, state] = (own + shared) @ met[k]
+        own[:, 0] += shared @ met[k]
+        np.dot(own, now, out=later[state])
+        now, later = later, now
+        paths[k + 1] = now[state, : paths.shape[-1]]
+        tick()
+    means[-1, state] = now[state] @ weights
+    end = result("The simulation", now[state].copy())
+    return Leg(steps, errors, paths, end, means[:, state], met[:, state], means[:-1, noise])

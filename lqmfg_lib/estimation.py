@@ -1,0 +1,112 @@
+"""The errors from samples of a path: exactly (paper, Corollary S1.4), or through noise (ours)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks as check
+from ._arrays import Array, quiet, result, root, symmetric
+from ._flows import Flows
+from ._regression import filtered_regression, read_prior, residual_regression
+from ._transitions import Steps, transitions
+from .equilibrium import Equilibrium, _game
+from .identification import Identification, _before, _decode, _samples
+
+
+def _sampled_steps(eq: Equilibrium, t: Array) -> Steps:
+    """How an agent's distance from its prediction moves between samples."""
+    flows, game = eq._whole, eq.game
+    return eq._remember(
+        ("samples", t.tobytes()),
+        lambda: transitions(flows.mesh, flows.L_x, t - game.T, game.D, flows.K),
+    )
+
+
+@quiet
+def identify(
+    eq: Equilibrium,
+    t: ArrayLike,
+    x: ArrayLike,
+    *,
+    z0_i: ArrayLike,
+    observe: ArrayLike | None = None,
+    measurement_covariance: ArrayLike = 0,
+    x0: ArrayLike | None = None,
+    prior_mean: ArrayLike | None = None,
+    prior_covariance: ArrayLike | None = None,
+) -> Identification:
+    r"""Recover :math:`(E_i,\bar E)` and :math:`z^A` from an agent's own states.
+
+    Without noise this is the exact decoder of Corollary S1.4. With noise it is the generalised
+    least-squares estimate of Chapter 8, and with a prior the posterior mean.
+
+    Args:
+        t: Increasing times in [0, T], before any revision. They may be uneven and off the grid.
+        x: What was seen at those times, shape (k, p), or (k, N, p) for N agents at once.
+            Unless `observe` is given it is the state, and p = n.
+        z0_i: The agent's belief about the initial mean state, length n, or shape (N, n).
+        observe: A matrix of shape (p, n), if only ``observe @ state`` is seen.
+        measurement_covariance: That of independent noise on each sample, shape (p, p).
+        x0: The state at time 0, if the agent knows it exactly; shaped like `z0_i`. Otherwise
+            whatever the samples leave unknown of it is estimated too.
+        prior_mean: The mean of a Gaussian prior on :math:`(E_i,\bar E)`, length 2n; 0 by default.
+        prior_covariance: Its covariance, shape (2n, 2n).
+
+    Raises:
+        NotIdentifiableError: If there is no prior, and some errors leave no trace in the samples.
+    """
+    game, flows = _game(eq), eq._whole
+    n, t = game.n, check.times("t", t, game.T)
+    seen = np.eye(n) if observe is None else _observed(observe, n)
+    y, many = _samples(x, len(t), len(seen))
+    N = y.shape[-1]
+    check.memory(
+        f"x, of shape {np.shape(x)},",
+        8 * len(t) * n * (N + 3 * n),
+        "Use fewer samples, or pass the agents in batches.",
+    )
+    z0_i = check.rows("z0_i", z0_i, n, N)
+    noise = root(check.semidefinite("measurement_covariance", measurement_covariance, len(seen)))
+    prior = read_prior(prior_mean, prior_covariance, n)
+    needed = 2 if prior else -(-2 * n // len(seen)) + 1
+    needed -= x0 is not None and t[0] > 0
+    if len(t) < needed:
+        raise ValueError(f"t and x must hold at least {needed} samples, got {len(t)}.")
+
+    y = y - seen @ flows.predictions(z0_i, t)
+    if observe is None and x0 is None and not noise.any():
+        fit = residual_regression(_sampled_steps(eq, t), y, flows.mesh.units)
+    else:
+        start = None
+        if x0 is not None:
+            start = np.broadcast_to((check.rows("x0", x0, n, N) - z0_i).T, (n, N))
+        steps = _sampled_steps(eq, np.append(t[0] if start is None else 0, t))
+        fit = filtered_regression(steps, y, seen, noise, start, flows.mesh.units)
+    return _decode(flows, t[-1], fit, z0_i, prior, many)
+
+
+def _observed(observe: ArrayLike, n: int) -> Array:
+    array = check.real("observe", observe)
+    array = array[None] if array.shape == (n,) else array
+    return check.matrix("observe", array, len(array) if array.ndim == 2 else n, n)
+
+
+def _whitened_rates(flows: Flows) -> Array:
+    """K_t in units of the noise, stacked so that its square is the information."""
+    diffusion = flows.game.D @ flows.game.D.T
+    if not check.is_definite(diffusion):
+        raise ValueError(
+            "eq must be a game with D D' nonsingular, got noise of rank "
+            f"{np.linalg.matrix_rank(flows.game.D)} for n = {flows.game.n}. A noise-free "
+            "direction, watched continuously, gives unbounded information; use samples instead."
+        )
+    return flows.mesh.stack(np.linalg.solve(np.linalg.cholesky(diffusion), flows.K))
+
+
+@quiet
+def information(eq: Equilibrium, t0: float) -> Array:
+    r"""The Fisher information :math:`\int_0^{t_0}K_t^\top(DD^\top)^{-1}K_t\,dt`, shape (2n, 2n).
+
+    Its inverse is the covariance that `identify` approaches as the samples become dense.
+    """
+    S = _whitened_rates(_before(eq, t0))
+    return result("The information", symmetric(S.T @ S))

@@ -1,0 +1,95 @@
+"""How far the average of N agents strays from the mean field (paper, Proposition 3.6)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import minimize_scalar
+
+from . import _checks as check
+from ._arrays import Array, quiet, result
+from ._transitions import transitions
+from .equilibrium import Equilibrium, _game
+from .model import Population, _fit_population
+
+
+def _scaled_mse(eq: Equilibrium, crowd: Population, t: Array) -> Array:
+    flows, sample = eq._whole, eq._whole.sampler(t)
+    covariance = flows.noise_covariance(flows.L_z, t)
+    for values, Sigma in ((flows.Psi_z, crowd.Sigma_0), (flows.public.z, crowd.Sigma_E)):
+        M = sample(values)
+        covariance = covariance + M @ Sigma @ M.mT
+    return result("The mean-square error", np.trace(covariance, axis1=1, axis2=2))
+
+
+@quiet
+def finite_population_mse(eq: Equilibrium, crowd: Population, N: int) -> Array:
+    r"""The exact :math:`\mathbb E|x^{(N)}_t-z^A_t|^2` at each ``eq.t``, for independent agents.
+
+    By Proposition 3.6 it is :math:`1/N` times the trace of
+
+    .. math::
+        \Phi^z\Sigma_0\Phi^{z\top} + M^z\Sigma^EM^{z\top}
+        + \int_0^t\Psi_zDD^\top\Psi_z^\top\,ds.
+    """
+    crowd, N = _fit_population(crowd, _game(eq).n), check.count("N", N)
+    return result("The mean-square error", _scaled_mse(eq, crowd, eq.t) / float(N))
+
+
+@quiet
+def finite_population_constant(eq: Equilibrium, crowd: Population) -> float:
+    r"""The smallest :math:`C_T` in Proposition 3.6: the largest N times mean-square error.
+
+    The maximum is over all of [0, T], not only over ``eq.t``.
+    """
+    crowd, T = _fit_population(crowd, _game(eq).n), eq.game.T
+    t = np.unique(np.clip(eq._whole.mesh.nodes + T, 0, T))
+    values = _scaled_mse(eq, crowd, t)
+    padded = np.pad(values, 1, constant_values=-1)
+    peaks = np.flatnonzero((values >= padded[:-2]) & (values >= padded[2:]))
+    best = values.max()
+    for k in peaks[np.argsort(-values[peaks])[:5]]:
+        bounds = t[max(k - 1, 0)], t[min(k + 1, len(t) - 1)]
+        found = minimize_scalar(
+            lambda s: -_scaled_mse(eq, crowd, np.array([s]))[0],
+            bounds=bounds,
+            options={"xatol": 1e-6 * (bounds[1] - bounds[0])},
+        )
+        best = max(best, -found.fun)
+    return float(best)
+
+
+@quiet
+def finite_population_error(
+    eq: Equilibrium,
+    crowd: Population,
+    *,
+    x0_mean: ArrayLike,
+    E_mean: ArrayLike,
+    W_mean: ArrayLike | None = None,
+) -> Array:
+    r"""The right side of the pathwise identity of Proposition 3.6, shape (len(eq.t), n).
+
+    .. math::
+        x^{(N)}_t-z^A_t = {}&\Phi^z_t(x_0^{(N)}-z_0) + M^z_t(E^{(N)}-\bar E) \\
+        &+ \int_0^t\Psi_z(t,s)D\,dW^{(N)}_s.
+
+    Args:
+        x0_mean, E_mean: The averages of the agents' initial states and errors.
+        W_mean: The average of their Brownian paths at ``eq.t``, shape (len(eq.t), r_W), taken to
+            be linear in between and 0 at time 0. It is needed only if D is not zero.
+    """
+    game, flows = _game(eq), eq._whole
+    crowd = _fit_population(crowd, game.n)
+    error = eq.Phi_z @ (check.vector("x0_mean", x0_mean, game.n) - crowd.z0)
+    error += eq.M_z @ (check.vector("E_mean", E_mean, game.n) - crowd.E_bar)
+    if W_mean is None and game.D.any():
+        raise ValueError("W_mean must be given for a game with noise, got None.")
+    if W_mean is not None:
+        W, t = check.matrix("W_mean", W_mean, len(eq.t), game.r_W), np.append(0, eq.t)
+        forcing = np.broadcast_to(game.D, (len(flows.L_z), *game.D.shape))
+        steps = transitions(flows.mesh, flows.L_z, t - game.T, 0 * game.D, forcing)
+        h = np.diff(t)[:, None]
+        noise, rates = np.zeros(game.n), np.diff(W, axis=0, prepend=0) / np.where(h > 0, h, 1)
+        for k, rate in enumerate(rates):
+            noise = steps.Psi[k] @ noise + steps.forced[k] @ rate
+            error[k] += noise
+    return result("The error", error)

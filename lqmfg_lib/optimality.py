@@ -1,0 +1,96 @@
+"""Two ways to see that the benchmark is an equilibrium (paper, Remark 2.1 and Section S3.1)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks as check
+from ._arrays import quiet, result
+from ._cost import residuals
+from ._flows import MeanField
+from ._mesh import Mesh, fundamental
+from ._transitions import transitions
+from .equilibrium import Equilibrium, _from_start, _game
+from .model import Agent, Population
+from .trajectory import Trajectory, _Play, _sample
+
+
+@quiet
+def best_response(environment: Trajectory, x0: ArrayLike) -> Trajectory:
+    r"""The optimal play against a given mean field, by the backward equation for g.
+
+    .. math::
+        -\dot g = {}&(A-BK_BP^1)^\top g + (P^1C-Q\Gamma)z \\
+        &+ P^1F\bar u - Q_Is - Q\eta.
+
+    It does not use Remark 2.1, and the mean field need not be an equilibrium.
+
+    Args:
+        environment: Any trajectory. Only its ``z`` and ``u_bar`` count.
+        x0: The agent's state where that play starts, length n.
+    """
+    check.instance("environment", environment, Trajectory)
+    flows, crowd = environment._play.flows, environment._play.crowd
+    game, z = flows.game, crowd.z
+    x0 = check.vector("x0", x0, game.n)
+    push = game.C @ z + game.F @ crowd.u_bar
+    pull = game.Q @ game.Gamma @ z + (game.Q_I @ game.s + game.Q @ game.eta)[:, None]
+    final = -game.Q_I_bar @ game.s_bar - game.Q_bar @ (game.Gamma_bar @ z[-1, :, 0] + game.eta_bar)
+    g = flows.mesh.solve_adjoint(flows.L_x, flows.P1 @ push - pull, final[:, None])
+    x = flows.mesh.solve(flows.L_x, push - game.B @ (game.K_B @ g), x0[:, None])
+    own = MeanField(x, -flows.gain1 @ x - game.K_B @ g, g)
+    play = _Play(flows, crowd, own, None, np.zeros(game.n), np.zeros_like(game.A))
+    return _sample(play, environment.t)
+
+
+@dataclass(frozen=True)
+class Perturbation:
+    r"""The price of leaving the benchmark feedback. ``cost - optimal_cost`` equals ``square``.
+
+    Attributes:
+        cost: The expected cost of the perturbed feedback, by integrating it.
+        optimal_cost: The expected cost of the benchmark feedback.
+        square: The completed square, :math:`\frac12\mathbb E\int_0^T\|\Delta u\|_R^2\,dt`.
+    """
+
+    cost: float
+    optimal_cost: float
+    square: float
+
+
+@quiet
+def perturbed_feedback(
+    eq: Equilibrium, crowd: Population, agent: Agent, *, gain: ArrayLike = 0, offset: ArrayLike = 0
+) -> Perturbation:
+    """One agent adds ``gain @ x + offset`` to its control in a benchmark crowd (Section S3.1).
+
+    Args:
+        gain: Shape (d, n).
+        offset: Length d.
+    """
+    game = _game(eq)
+    check.instance("agent", agent, Agent)
+    gain = check.matrix("gain", gain, game.d, game.n)
+    offset = check.vector("offset", offset, game.d)[:, None]
+    play = _from_start(eq, crowd, agent, errors=False)
+    flows = play.flows
+    L = flows.L_x + game.B @ gain
+    mesh, _ = fundamental(flows.mesh, L[:, None], -game.T, 0.0)
+    # Halved panels resolve the covariance too, which moves twice as fast as the state.
+    mesh = Mesh(np.union1d(mesh.edges, mesh.edges[1:] / 2 + mesh.edges[:-1] / 2), mesh.units)
+    L, gain1, z, u_bar = map(flows.mesh.sampler(mesh.nodes), (L, flows.gain1, *play.crowd[:2]))
+
+    x = z + mesh.solve(L, game.B @ (gain @ z + offset), play.w[:, None])
+    extra = gain @ x + offset
+    running, final = residuals(game, x, u_bar - gain1 @ (x - z) + extra, z, np.ones(1))
+    cost = np.sum(mesh.stack(running) ** 2) + np.sum(final**2)
+    square = mesh.integrate(extra.mT @ game.R @ extra).item()
+    if game.D.any():
+        Sigma = transitions(mesh, L, mesh.nodes, game.D).covariance(np.zeros_like(game.A))
+        weight = game.Q_I + game.Q + (gain - gain1).mT @ game.R @ (gain - gain1)
+        cost += mesh.integrate(weight * Sigma).sum() + np.sum(flows.P1[-1] * Sigma[-1])
+        square += np.sum(gain.T @ game.R @ gain * mesh.integrate(Sigma))
+    return Perturbation(
+        *result("The cost", np.array([cost / 2, play.cost(0), square / 2])).tolist()
+    )

@@ -1,0 +1,234 @@
+"""N agents, coupled through their average state and control (paper, Sections 2.1 and 3.3)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks as check
+from . import _stepping as stepping
+from ._arrays import Array, quiet, result, root
+from ._cost import residuals
+from .equilibrium import Equilibrium, _game
+from .model import Game, Population, _fit_population
+
+Signal: TypeAlias = ArrayLike | Callable[[Array, Array, Array], ArrayLike]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation:
+    """One run of N agents. Arrays have time first; at a revision, controls are the new ones.
+
+    Attributes:
+        t: The times, shape (k,).
+        x_mean: The average state of all N agents, shape (k, n).
+        u_mean: Their average control, shape (k, d).
+        z: The mean field that they met. It is ``x_mean`` unless ``coupled=False``.
+        x: The paths that were kept, shape (k, keep, n).
+        x0: Every agent's initial state, shape (N, n).
+        E: Every agent's error, shape (N, n).
+        x_end: Every agent's last state, shape (N, n).
+        W_mean: The average Brownian path, shape (k, r_W), under the Euler scheme; else None.
+    """
+
+    t: Array
+    x_mean: Array
+    u_mean: Array
+    z: Array
+    x: Array
+    x0: Array
+    E: Array
+    x_end: Array
+    W_mean: Array | None
+    _game: Game
+    _legs: tuple[stepping.Leg, ...]
+
+    @cached_property
+    @quiet
+    def u(self) -> Array:
+        """The controls along the kept paths, shape (k, keep, d)."""
+        size = len(self.t) * self.x.shape[1] * self._game.d
+        check.memory(f"u, with keep = {self.x.shape[1]},", 3 * size, "Keep fewer paths.")
+        kept = self.x.shape[1]
+        return result("u", _chain([leg.u(slice(None))[..., :kept] for leg in self._legs]).mT)
+
+    @cached_property
+    @quiet
+    def covariance(self) -> Array:
+        """The unbiased covariance across the kept paths, shape (k, n, n)."""
+        if self.x.shape[1] < 2:
+            raise ValueError(f"keep must be at least 2 for a covariance, got {self.x.shape[1]}.")
+        return result("The covariance", np.array([np.atleast_2d(np.cov(x.T)) for x in self.x]))
+
+    @quiet
+    def cost(self, start: float | None = None) -> Array:
+        """The cost that each kept agent paid on [start, T], by the trapezoid rule on ``t``."""
+        game, kept = self._game, self.x.shape[1]
+        start = check.start_time(start, 0.0, game.T)
+        if self.t[-1] != game.T or not kept:
+            raise ValueError(
+                f"cost needs paths that reach T = {game.T:g}, got keep = {kept} and a last time "
+                f"of {self.t[-1]:g}."
+            )
+        total, chunk = np.zeros(kept), max(1, 2**20 // (kept * (game.n + game.d)))
+        for leg in self._legs:
+            weights = _trapezoid_weights(leg.scheme.t, start)
+            for first in range(0, len(weights), chunk):
+                k = slice(first, first + chunk)
+                x, u = leg.x[k, :, :kept], leg.u(k)[..., :kept]
+                running, final = residuals(game, x, u, leg.z[k, :, None], np.ones(1))
+                total += weights[k] @ np.sum(running**2, axis=1)
+        return result("The cost", (total + np.sum(final**2, axis=0)) / 2)
+
+    def __repr__(self) -> str:
+        return f"<Simulation: N = {len(self.x0)}, {len(self.t)} times, {self.x.shape[1]} paths>"
+
+
+def _trapezoid_weights(t: Array, start: float) -> Array:
+    """Weights that integrate the broken line through values at t, from `start` on."""
+    h = np.diff(t)
+    part = np.clip((t[1:] - start) / h, 0, 1)
+    return np.append(h * part**2 / 2, 0) + np.append(0, h * part * (1 - part / 2))
+
+
+def _chain(parts: list[Array]) -> Array:
+    """Join the legs' values; the later leg speaks for the time that they share."""
+    return np.concatenate([part[:-1] for part in parts[:-1]] + parts[-1:])
+
+
+def _size(N: int | None, n: int, **given: ArrayLike | None) -> int:
+    if N is not None:
+        return check.count("N", N)
+    sizes = [len(check.rows(name, v, n)) for name, v in given.items() if v is not None]
+    if not sizes:
+        raise ValueError("N must be given, unless x0 or E has a row for each agent, got None.")
+    return max(sizes)
+
+
+def _start(
+    name: str, given: ArrayLike | None, mean: Array, Sigma: Array, N: int, rng: np.random.Generator
+) -> Array:
+    """Shape (n, N). The draw is made in any case, so that later draws do not depend on `given`."""
+    drawn = mean[:, None] + root(Sigma) @ rng.standard_normal((len(mean), N))
+    if given is not None:
+        drawn[:] = check.rows(name, given, len(mean), N).T
+    return result(name, drawn)
+
+
+@quiet
+def simulate(
+    eq: Equilibrium,
+    crowd: Population,
+    N: int | None = None,
+    seed: check.Seed = None,
+    *,
+    x0: ArrayLike | None = None,
+    E: ArrayLike | None = None,
+    keep: int | None = None,
+    t0: float | None = None,
+    zeta_hat: Signal | None = None,
+    zeta_bar: Signal | None = None,
+    scheme: str = "exact",
+    coupled: bool = True,
+    progress: bool | None = None,
+) -> Simulation:
+    """Simulate N agents, each playing the feedback of its own belief ``z0 + E`` (Section 3.3).
+
+    The run visits time 0, the times ``eq.t``, and `t0`. Two runs with the same seed, N, scheme
+    and times meet the same noise, whether or not the agents revise.
+
+    Args:
+        N: The number of agents. It may be left out if `x0` or `E` shows it.
+        seed: An int or a NumPy Generator. With None, each run is different.
+        x0, E: Initial states and errors, shape (N, n). By default they are drawn from Gaussian
+            laws with the moments of `crowd`.
+        keep: How many agents' whole paths to keep: by default all, and 0 for only the averages.
+        t0: When everyone re-plans from a signal (Section 5).
+        zeta_hat: Each agent's estimate of the mean state at `t0`, shape (N, n), or one vector for
+            all. It may be a function ``(t, x, z0_i)`` of the times up to `t0`, the agents' states
+            there, shape (k, N, n), and their beliefs, shape (N, n).
+        zeta_bar: Each agent's estimate of the average estimate, likewise; by default `zeta_hat`.
+        scheme: "exact" samples the true law of the N agents, with no step error. "euler" is the
+            Euler-Maruyama scheme that the paper uses.
+        coupled: If False, the agents are independent copies who meet the limiting mean field of
+            `crowd`, as in the paper's Section 6.5. Signals then move it by their own average.
+        progress: Whether to show a progress bar. By default only long runs do.
+    """
+    game, whole = _game(eq), eq._whole
+    n, crowd, rng = game.n, _fit_population(crowd, game.n), check.generator(seed)
+    N = _size(N, n, x0=x0, E=E)
+    keep = N if keep is None else min(check.count("keep", keep, least=0), N)
+    check.choice("scheme", scheme, "exact", "euler")
+    coupled, euler, t = check.flag("coupled", coupled), scheme == "euler", np.union1d(0, eq.t)
+    later = t[:0]
+    if t0 is not None or zeta_hat is not None or zeta_bar is not None:
+        if t0 is None or zeta_hat is None:
+            raise ValueError("A revision needs both t0 and zeta_hat, got None for one of them.")
+        later = eq._from(t0 := check.revision_time(t0, game.T))
+        t = np.append(t[(t < t0 - 8 * np.spacing(game.T)) | (t == 0)], t0)
+    history = N if callable(zeta_hat) or callable(zeta_bar) else 0
+    total = len(t) + len(later[1:])
+    check.memory(
+        f"N = {N}, with keep = {keep} paths at {total} times,",
+        n * (total * keep + len(t) * history) + N * (14 * n + 2 * game.r_W + 3),
+        "Pass keep=0 to keep only the averages, or lower N or steps.",
+    )
+    x0 = _start("x0", x0, crowd.z0, crowd.Sigma_0, N, rng)
+    E = _start("E", E, crowd.E_bar, crowd.Sigma_E, N, rng)
+    paths = np.empty((total, n, keep))
+    early = np.empty((len(t), n, N)) if history > keep else paths[: len(t)]
+    first = eq._remember(
+        ("scheme", euler, t.tobytes(), crowd.z0.tobytes()),
+        lambda: stepping.scheme(whole, whole.equilibrium(crowd.z0), whole.private, t, euler),
+    )
+
+    from tqdm.auto import tqdm  # here, because in a notebook it imports ipywidgets
+
+    shown = N * n * total > 1e8 if progress is None else check.flag("progress", progress)
+    with tqdm(total=total - 1, desc=f"{N} agents", unit="step", disable=not shown) as bar:
+        limit = None if coupled else np.append(crowd.E_bar, crowd.z0)
+        legs = [stepping.advance(first, x0, E, early, limit, rng, bar.update)]
+        paths[: len(t)] = early[..., :keep]
+        if t0 is not None and zeta_hat is not None:
+            seen = result("t", t), result("x", early.mT), result("z0_i", crowd.z0 + E.T)
+            hat = _signal("zeta_hat", zeta_hat, *seen)
+            both = hat if zeta_bar is None else _signal("zeta_bar", zeta_bar, *seen), hat
+            # Feedbacks are affine in the signal, so any origin will do; the truth loses no digits.
+            flows, origin = eq._flows(t0, game.T), legs[0].z[-1]
+            errors = np.concatenate(both) - np.tile(origin, 2)[:, None]
+            steps = stepping.scheme(flows, flows.equilibrium(origin), flows.signal, later, euler)
+            limit = None if coupled else np.append(errors.mean(axis=1), origin)
+            rest = paths[len(t) - 1 :]
+            legs.append(
+                stepping.advance(steps, legs[0].x_end, errors, rest, limit, rng, bar.update)
+            )
+    return _assemble(game, tuple(legs), paths, x0, euler)
+
+
+def _signal(name: str, signal: Signal, t: Array, x: Array, z0_i: Array) -> Array:
+    N, n = z0_i.shape
+    values = signal(t, x, z0_i) if callable(signal) else signal
+    return np.broadcast_to(check.rows(name, values, n, N), (N, n)).T
+
+
+def _assemble(
+    game: Game, legs: tuple[stepping.Leg, ...], paths: Array, x0: Array, euler: bool
+) -> Simulation:
+    records = [(leg.scheme.t, leg.x_mean, leg.u_mean(), leg.z) for leg in legs]
+    t, x_mean, u_mean, z = (
+        result("The simulation", _chain(list(parts))) for parts in zip(*records, strict=True)
+    )
+    W = None
+    if euler:
+        W = np.zeros((len(t), game.r_W))
+        if game.D.any():
+            noise = np.concatenate([leg.noise_mean for leg in legs])
+            W[1:] = np.cumsum(np.sqrt(np.diff(t))[:, None] * noise, axis=0)
+        W = result("W_mean", W)
+    paths.flags.writeable = False  # finite, since their averages are
+    return Simulation(
+        t, x_mean, u_mean, z, paths.mT, x0.T, legs[0].errors.T, legs[-1].x_end.T, W, game, legs
+    )

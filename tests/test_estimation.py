@@ -1,0 +1,152 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import lqmfg_lib as lq
+from tests.direct import Direct, along
+from tests.games import (
+    CROWD,
+    E_BAR,
+    E_I,
+    GAME,
+    NOISY,
+    T0,
+    THETA,
+    X0,
+    Z0,
+    close,
+    close_relative,
+    covariance_is,
+    mean_is,
+)
+
+TIMES = np.array([0, 0.1, 0.25, 0.3, 0.5, 0.62, 0.8, 1.0, 1.1, 1.3])
+OBSERVE = np.array([[1.0, 0.5, -0.3], [0.2, -1.0, 0.7]])
+MEASUREMENT = np.array([[0.002, 0.001], [0.001, 0.003]])
+PRIOR = {"prior_mean": np.linspace(-0.3, 0.2, 6), "prior_covariance": 0.2 * np.eye(6) + 0.1}
+
+
+def errors_of(found):
+    return np.concatenate([found.E_i, found.E_bar], axis=-1)
+
+
+@pytest.fixture(scope="module")
+def joint(direct):
+    """The mean and the noise covariance of all samples at once, by direct integration.
+
+    The mean is ``base + design @ (E_i, E_bar, x0)``, for the belief Z0.
+    """
+
+    def path(v):
+        return along(direct.erroneous(Z0 - v[:3], v[6:], v[:3], v[3:6]).x, TIMES).ravel()
+
+    base = path(np.zeros(9))
+    design = np.transpose([path(unit) - base for unit in np.eye(9)])
+    Phi = along(direct.transition(direct.L_x, 0, GAME.T), TIMES)
+    S = along(direct.covariance(direct.L_x, 0 * GAME.A), TIMES)
+    count = range(len(TIMES))
+
+    def between(j, k):
+        return Phi[j] @ np.linalg.inv(Phi[k]) @ S[k] if j >= k else between(k, j).T
+
+    return base, design, np.block([[between(j, k) for k in count] for j in count])
+
+
+@pytest.mark.parametrize("prior", [{}, PRIOR])
+@pytest.mark.parametrize("case", ["whole", "partial", "partial, x0 known"])
+def test_against_dense_generalised_least_squares(noisy, joint, case, prior):
+    base, design, noise = joint
+    rng, k = np.random.default_rng(0), len(TIMES)
+    x = base + design @ np.append(THETA, X0) + rng.multivariate_normal(0 * base, noise)
+    if case == "whole":
+        options, y, seen, V = {}, x, np.eye(3 * k)[3:], 0
+    else:
+        options = {"observe": OBSERVE, "measurement_covariance": MEASUREMENT}
+        seen, V = np.kron(np.eye(k), OBSERVE), np.kron(np.eye(k), MEASUREMENT)
+        y = seen @ x + rng.multivariate_normal(np.zeros(2 * k), V)
+    if case != "partial":
+        base, design = base + design[:, 6:] @ X0, design[:, :6]
+    if case == "partial, x0 known":
+        options["x0"] = X0
+
+    weighted = (seen @ design).T @ np.linalg.inv(seen @ noise @ seen.T + V)
+    precision, score = weighted @ seen @ design, weighted @ (y[-len(seen) :] - seen @ base)
+    if prior:
+        precision[:6, :6] += np.linalg.inv(prior["prior_covariance"])
+        score[:6] += np.linalg.solve(prior["prior_covariance"], prior["prior_mean"])
+    found = lq.identify(noisy, TIMES, y.reshape(k, -1), z0_i=Z0, **options, **prior)
+    close_relative(errors_of(found), np.linalg.solve(precision, score)[:6], 1e-6)
+    close_relative(found.covariance, np.linalg.inv(precision)[:6, :6], 1e-6)
+
+
+@pytest.mark.parametrize("D", [NOISY.D, [[0.2], [0], [0]]])
+@pytest.mark.parametrize("options", [{}, {"observe": OBSERVE}])
+def test_unbiased_with_regions_that_cover(D, options, actual):
+    eq, N = lq.solve(GAME.replace(D=D)).at(np.linspace(0, 1.2, 25)), 20_000
+    run = lq.simulate(eq, CROWD, N, seed=0, coupled=False)
+    found = lq.identify(
+        eq, run.t, run.x @ options.get("observe", np.eye(3)).T, z0_i=Z0 + run.E, **options
+    )
+    misses = errors_of(found) - np.hstack([run.E, np.tile(E_BAR, (N, 1))])
+    for miss, covariance in (
+        (misses, found.covariance),
+        (found.z_A - actual.z(1.2), found.z_A_covariance),
+    ):
+        mean_is(miss, 0)
+        covariance_is(miss, miss, covariance)
+        distance = np.sum(miss * np.linalg.solve(covariance, miss.T).T, axis=1)
+        mean_is(distance < stats.chi2.ppf(0.95, len(covariance)), 0.95)
+
+
+def test_a_coordinate_without_any_noise_is_decoded_exactly(paper):
+    eq = lq.solve(paper.game.replace(D=np.diag([0.05, 0])), steps=40)
+    crowd = lq.examples.paper_population()
+    run = lq.simulate(eq, crowd, 4000, seed=0, coupled=False)
+    for options in ({}, {"observe": np.eye(2)}):
+        found = lq.identify(eq, run.t, run.x, z0_i=crowd.z0 + run.E, **options)
+        close(found.E_i[:, 1], run.E[:, 1], 1e-7)
+        assert found.covariance[1, 1] < 1e-13
+        mean_is((found.E_i - run.E)[:, 0] ** 2, found.covariance[0, 0])
+
+
+def test_the_estimate_tends_to_the_exact_decoder():
+    def miss(size):
+        eq = lq.solve(NOISY.replace(D=size * NOISY.D)).at(TIMES)
+        run = lq.simulate(eq, CROWD, seed=0, x0=X0, E=E_I, coupled=False)
+        return errors_of(lq.identify(eq, TIMES, run.x[:, 0], z0_i=Z0 + E_I)) - THETA
+
+    close_relative(miss(1e-6) / 1e-6, miss(1), 1e-6)
+    close(miss(1e-14), np.zeros(6))
+
+
+def test_part_of_a_noise_free_state_is_enough(eq, actual):
+    t = np.linspace(0.1, 1.4, 30)
+    for x0 in (None, X0):
+        found = lq.identify(
+            eq, t, along(actual.x, t) @ OBSERVE.T, z0_i=Z0 + E_I, observe=OBSERVE, x0=x0
+        )
+        close(errors_of(found), THETA, 1e-7)
+        assert not found.covariance.any()
+
+
+@pytest.mark.parametrize("D", [0, 0.05])
+def test_a_prior_speaks_for_what_is_not_seen(paper, D):
+    game = paper.game.replace(D=D)
+    x = along(Direct(game).erroneous(np.zeros(2), np.ones(2), 0.3, 0.5).x, TIMES)[:, 0]
+    arguments = {"eq": lq.solve(game), "t": TIMES, "x": x, "z0_i": 0.3, "observe": [1, 0]}
+    with pytest.raises(lq.NotIdentifiableError, match="2 of its 4"):
+        lq.identify(**arguments)
+    found = lq.identify(**arguments, prior_mean=[0.3, 7, 0.5, 8], prior_covariance=2)
+    close(errors_of(found), np.array([0.3, 7, 0.5, 8]), 1e-7)
+    close(found.covariance[1::2, 1::2], 2 * np.eye(2))
+
+
+def test_dense_samples_reach_the_information_limit(noisy):
+    limit = lq.information(noisy, T0)
+
+    def shortfall(intervals):
+        t = np.linspace(0, T0, intervals + 1)
+        return limit - np.linalg.inv(lq.identify(noisy, t, 0 * np.outer(t, Z0), z0_i=Z0).covariance)
+
+    assert np.linalg.eigvalsh(shortfall(20))[0] > -1e-9
+    close_relative(100 * shortfall(2000), shortfall(200), 1e-3)  # it vanishes at second order
