@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, special
 
+from . import _checks as check
 from ._arrays import Array, balance, join, result, symmetric
 from ._mesh import NODES, Mesh, march, tail, tolerance
 from .errors import RiccatiEscapeError
@@ -155,4 +156,16 @@ def solve_riccati(game: Game) -> Riccati:
         Mesh(-edges[::-1], units), symmetric(P1), P0, p_out @ G, K_B @ P[0], K_B @ P[1], K_B @ G
     )
     solution.P1[-1], solution.P0[-1], solution.G[-1, :, 0] = *final, final_G
+    _warn_if_gain_is_lost(game, solution)
     return solution
+
+
+def _warn_if_gain_is_lost(game: Game, solution: Riccati) -> None:
+    """The gain can be a tiny difference of huge terms, which the last digit of B decides."""
+    similarity = solution.mesh.units / solution.mesh.units[:, None]
+    terms = (np.abs(game.B) @ np.abs(game.K_B) @ np.abs(solution.P1) * similarity).max()
+    if terms > 1e9 * (np.abs(game.B @ solution.gain1 * similarity).max() + 1 / game.T):
+        check.warn(
+            "The game is ill conditioned: P1 is huge in a direction that B barely reaches, so "
+            "round-off in B changes the feedback. Shorten T, or make that direction a coordinate."
+        )

@@ -133,6 +133,7 @@ def simulate(
     zeta_bar: Signal | None = None,
     scheme: str = "exact",
     coupled: bool = True,
+    mean_signal: ArrayLike | None = None,
     progress: bool | None = None,
 ) -> Simulation:
     """Simulate N agents, each playing the feedback of its own belief ``z0 + E`` (Section 3.3).
@@ -154,7 +155,9 @@ def simulate(
         scheme: "exact" samples the true law of the N agents, with no step error. "euler" is the
             Euler-Maruyama scheme that the paper uses.
         coupled: If False, the agents are independent copies who meet the limiting mean field of
-            `crowd`, as in the paper's Section 6.5. Signals then move it by their own average.
+            `crowd`, as in the paper's Section 6.5.
+        mean_signal: For such copies, the population's mean of ``(zeta_bar, zeta_hat)``, length
+            2n. By default it is the average of theirs.
         progress: Whether to show a progress bar. By default only long runs do.
     """
     game, whole = _game(eq), eq._whole
@@ -169,6 +172,10 @@ def simulate(
             raise ValueError("A revision needs both t0 and zeta_hat, got None for one of them.")
         later = eq._from(t0 := check.revision_time(t0, game.T))
         t = np.append(t[(t < t0 - 8 * np.spacing(game.T)) | (t == 0)], t0)
+    if mean_signal is not None:
+        mean_signal = check.vector("mean_signal", mean_signal, 2 * n)
+        if coupled or t0 is None:
+            raise ValueError("mean_signal needs coupled=False and a t0, got a run without them.")
     history = N if callable(zeta_hat) or callable(zeta_bar) else 0
     total = len(t) + len(later[1:])
     check.memory(
@@ -200,7 +207,8 @@ def simulate(
             flows, origin = eq._flows(t0, game.T), legs[0].z[-1]
             errors = np.concatenate(both) - np.tile(origin, 2)[:, None]
             steps = stepping.scheme(flows, flows.equilibrium(origin), flows.signal, later, euler)
-            limit = None if coupled else np.append(errors.mean(axis=1), origin)
+            mean = errors.mean(axis=1) if mean_signal is None else mean_signal - np.tile(origin, 2)
+            limit = None if coupled else np.append(mean, origin)
             rest = paths[len(t) - 1 :]
             legs.append(
                 stepping.advance(steps, legs[0].x_end, errors, rest, limit, rng, bar.update)

@@ -166,6 +166,13 @@ def test_a_true_overflow_is_named_and_spares_what_is_finite():
     close_relative(lq.solve(lq.Game(A=1, B=0, T=200)).Phi_x[-1, 0, 0], np.exp(200))
 
 
+def test_a_feedback_that_round_off_decides_comes_with_a_warning():
+    game = lq.Game(A=np.diag([1, -1]), B=[0, 1], Q_I=[[1, 0.5], [0.5, 1]], T=25)
+    close_relative(lq.solve(game).P1[0], Modal(game.replace(C=0.1)).riccati(0)[0])
+    with pytest.warns(UserWarning, match="ill conditioned"):
+        lq.solve(transformed(game, np.array([[1, 0.3], [0.7, 2]]), np.eye(1)))
+
+
 def test_a_game_too_fast_for_its_horizon_is_refused(monkeypatch):
     monkeypatch.setattr("lqmfg_lib._mesh.MAX_PANELS", 100)
     with pytest.raises(ValueError, match="too fast for its horizon"):

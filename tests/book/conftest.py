@@ -1,0 +1,76 @@
+"""A real Chromium that can reach nothing but this machine, and a freshly built site."""
+
+import functools
+import os
+import shutil
+import subprocess
+import sys
+import threading
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import pytest
+
+from tests.book.contents import ROOT
+
+NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    found = os.environ.get("LQMFG_CHROMIUM") or next(filter(None, map(shutil.which, NAMES)), None)
+    if not found:
+        refuse = pytest.fail if os.environ.get("LQMFG_REQUIRE_BROWSER") else pytest.skip
+        refuse("Chromium is not on the PATH. Install it, or set LQMFG_CHROMIUM to its path.")
+    return found
+
+
+@pytest.fixture(scope="module")
+def browser(chromium):
+    """For one module at a time, since Playwright's event loop gets in the way of nbval's."""
+    from playwright.sync_api import sync_playwright
+
+    no_dns = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=[no_dns, "--disable-quic"])
+
+
+@pytest.fixture
+def page(browser):
+    """A page that blocks requests to other hosts, and fails its test if there were any."""
+    context, outside = browser.new_context(viewport={"width": 1280, "height": 900}), []
+
+    def block(route):
+        outside.append(route.request.url)
+        route.abort()
+
+    context.route(lambda url: urlsplit(url).hostname not in (None, "127.0.0.1"), block)
+    yield context.new_page()
+    context.close()
+    assert outside == []
+
+
+@pytest.fixture(scope="session")
+def html(chromium, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("site")
+    command = shutil.which("jupyter-book", path=Path(sys.executable).parent) or "jupyter-book"
+    done = subprocess.run(
+        [command, "build", ROOT, "-W", "-n", "--keep-going", "--path-output", folder],
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
+    return folder / "_build" / "html"
+
+
+@pytest.fixture(scope="session")
+def site(html):
+    class Quiet(SimpleHTTPRequestHandler):
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), functools.partial(Quiet, directory=html)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()

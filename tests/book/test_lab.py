@@ -1,0 +1,58 @@
+"""A live widget, in JupyterLab as ``make lab`` starts it."""
+
+import os
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import time
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.book.contents import ROOT
+
+
+@pytest.fixture
+def lab(chromium, tmp_path):
+    """It serves a copy of the book, because JupyterLab saves what it runs."""
+    shutil.copytree(ROOT / "book", tmp_path / "project" / "book")
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port, token = probe.getsockname()[1], secrets.token_hex()
+    folders = ("JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR", "JUPYTERLAB_WORKSPACES_DIR")
+    command = [
+        sys.executable, "-m", "jupyterlab", f"--config={tmp_path}/project/book/_tools/lab/config.py",
+        "--no-browser", "--ip=127.0.0.1", f"--port={port}", f"--IdentityProvider.token={token}",
+        *(["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []),
+    ]  # fmt: skip
+    environment = os.environ | {name: str(tmp_path / name) for name in folders}
+    with subprocess.Popen(command, cwd=tmp_path, env=environment) as server:
+        try:
+            for _ in range(300):
+                with socket.socket() as client:
+                    if client.connect_ex(("127.0.0.1", port)) == 0:
+                        break
+                time.sleep(0.2)
+            yield f"http://127.0.0.1:{port}/?token={token}"
+        finally:
+            server.terminate()
+
+
+def test_a_live_slider(page, lab):
+    page.set_default_timeout(90_000)
+    page.set_viewport_size({"width": 1280, "height": 12_000})  # so that every cell is rendered
+    page.goto(lab)
+    page.get_by_text("| Idle").wait_for()
+    expect(page.locator(".jp-Notebook .katex").first).to_be_visible()
+    assert ":::" not in page.locator(".jp-Notebook").inner_text()
+    page.get_by_role("menuitem", name="Run", exact=True).click()
+    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+
+    slider, picture = page.locator(".noUi-handle"), page.locator(".widget-html-content img")
+    first = picture.get_attribute("src")
+    slider.press("ArrowLeft")
+    expect(picture).not_to_have_attribute("src", first, timeout=60_000)
+    for _ in range(9):
+        slider.press("ArrowRight")
+    expect(page.locator(".widget-html-content")).to_contain_text("unbounded", timeout=60_000)
