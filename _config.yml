@@ -39,9 +39,11 @@ sphinx:
     html_js_files: [explorer.js]
     html_theme_options:
       navbar_persistent: [] # or the sidebar button is dead and search shows twice
+    latex_additional_files: [book/_tools/bbm.sty]
     latex_elements:
       papersize: a4paper
       extraclassoptions: openany,oneside
       sphinxsetup: verbatimforcewraps=true
       fvset: \fvset{fontsize=\footnotesize}
       figure_align: H
+      preamble: \DeclareRobustCommand{\_}{\textunderscore\allowbreak} # long names may break

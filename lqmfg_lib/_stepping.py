@@ -15,6 +15,8 @@ from ._arrays import Array, join, result
 from ._flows import Channel, Flows, MeanField
 from ._transitions import transitions
 
+_BLOCK = 8192
+
 
 class Scheme(NamedTuple):
     """The step matrices on times `t`, and the feedback ``u = -control @ (1, error, x)``."""
@@ -91,26 +93,33 @@ def advance(
     """
     (n, N), first = x0.shape, 1 + len(errors)
     state, noise = slice(first, first + n), slice(first + n, None)
-    # Two buffers with rows (1, error, x, noise), so that a step is one matrix product.
-    now, later = np.ones((2, steps.own.shape[-1], N))
-    now[1:first], later[1:first], now[state] = errors, errors, x0
-    weights = np.full(N, 1 / N)
-    means = np.tile(now @ weights, (len(steps.t), 1))
-    met = means
+    agents, rows = np.ones((state.stop, N)), steps.own.shape[-1]
+    agents[1:first], agents[state] = errors, x0
+    # A block of agents with rows (1, error, x, noise) fits the cache, and steps by one product.
+    parts = [agents[:, k : k + _BLOCK] for k in range(0, N, _BLOCK)]
+    blocks = {part.shape[1]: np.empty((rows, part.shape[1])) for part in parts}
+    weights = np.full(_BLOCK, 1 / N)
+    met = means = np.zeros((len(steps.t), rows))
+    means[:, :first] = agents[:first].mean(axis=1)
     if limit is not None:
         met = np.zeros_like(means)
         met[:, : state.stop] = np.append(1, limit)
-    paths[0] = x0[:, : paths.shape[-1]]
+    # The shared term is known only once every block has drawn its noise, so it is added late.
+    shift, kept = np.zeros(n), agents[state, : paths.shape[-1]]
     for k, (own, shared) in enumerate(zip(steps.own.copy(), steps.shared, strict=True)):
-        rng.standard_normal(out=now[noise])
-        np.dot(now[first:], weights, out=means[k, first:])
+        np.add(kept, shift[:, None], out=paths[k])
+        own[:, 0] += own[:, state] @ shift
+        means[k, state] = shift
+        for part in parts:
+            block = blocks[part.shape[1]]
+            block[: state.stop] = part
+            rng.standard_normal(out=block[noise])
+            means[k, first:] += block[first:] @ weights[: part.shape[1]]
+            np.matmul(own, block, out=part[state])
+        shift = shared @ met[k]
         if limit is not None:
-            met[k + 1, state] = (own + shared) @ met[k]
-        own[:, 0] += shared @ met[k]
-        np.dot(own, now, out=later[state])
-        now, later = later, now
-        paths[k + 1] = now[state, : paths.shape[-1]]
+            met[k + 1, state] = (steps.own[k] + shared) @ met[k]
         tick()
-    means[-1, state] = now[state] @ weights
-    end = result("The simulation", now[state].copy())
+    end = result("The simulation", agents[state] + shift[:, None])
+    paths[-1], means[-1, state] = end[:, : paths.shape[-1]], end.mean(axis=1)
     return Leg(steps, errors, paths, end, means[:, state], met[:, state], means[:-1, noise])

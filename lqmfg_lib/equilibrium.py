@@ -76,7 +76,7 @@ class Equilibrium:
     @cached_property
     @quiet
     def M_g(self) -> Array:
-        r""":math:`(P^0-P^1)\Phi^1`: from an agent's error to its feedback offset."""
+        r"""From an agent's error to its feedback offset, :math:`(P^0-P^1)\Phi^1`."""
         return self._read("M_g", self._whole.private.g)
 
     @cached_property
@@ -94,7 +94,7 @@ class Equilibrium:
     @cached_property
     @quiet
     def M_x2(self) -> Array:
-        """``M_z - M_x1``: from the mean error to an agent's state (Theorem 3.4)."""
+        """From the mean error to an agent's state, ``M_z - M_x1`` (Theorem 3.4)."""
         return result("M_x2", self.M_z - self.M_x1)
 
     def __repr__(self) -> str:
@@ -142,8 +142,11 @@ def solve(game: Game, steps: int = 400) -> Equilibrium:
     r"""Solve the Riccati equations and the fundamental matrices (Sections 2.2 and 3.2).
 
     .. math::
-        -\dot P^1 &= P^1A + A^\top P^1 + Q_I + Q - P^1BK_BP^1, \\
-        -\dot P^0 &= P^0(A+C) + A^\top P^0 + Q_I + Q - Q\Gamma - P^0(B+F)K_BP^0.
+        -\dot P^1 = {}&P^1A + A^\top P^1 + Q_I + Q \\
+        &- P^1BK_BP^1, \\
+        -\dot P^0 = {}&P^0(A+C) + A^\top P^0 \\
+        &+ Q_I + Q - Q\Gamma \\
+        &- P^0(B+F)K_BP^0.
 
     Args:
         game: The game.
@@ -189,7 +192,10 @@ def benchmark(
 ) -> Trajectory:
     r"""The play in which everyone knows ``z0``: superscript c, on [0, T] (Section 2.2).
 
-    .. math:: \dot z = (A+C)z - (B+F)K_B(P^0z+\mathcal G), \quad g = (P^0-P^1)z+\mathcal G.
+    .. math::
+        \bar u &= -K_B(P^0z+\mathcal G), \\
+        \dot z &= (A+C)z + (B+F)\bar u, \\
+        g &= (P^0-P^1)z+\mathcal G.
 
     The errors in `crowd` and `agent` are ignored. With no `agent`, the result describes one
     drawn from the population.

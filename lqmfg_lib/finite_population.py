@@ -27,8 +27,8 @@ def finite_population_mse(eq: Equilibrium, crowd: Population, N: int) -> Array:
     By Proposition 3.6 it is :math:`1/N` times the trace of
 
     .. math::
-        \Phi^z\Sigma_0\Phi^{z\top} + M^z\Sigma^EM^{z\top}
-        + \int_0^t\Psi_zDD^\top\Psi_z^\top\,ds.
+        &\Phi^z\Sigma_0\Phi^{z\top} + M^z\Sigma^EM^{z\top} \\
+        &+ \int_0^t\Psi_zDD^\top\Psi_z^\top\,ds.
     """
     crowd, N = _fit_population(crowd, _game(eq).n), check.count("N", N)
     return result("The mean-square error", _scaled_mse(eq, crowd, eq.t) / float(N))
@@ -66,10 +66,10 @@ def finite_population_error(
     E_mean: ArrayLike,
     W_mean: ArrayLike | None = None,
 ) -> Array:
-    r"""The right side of the pathwise identity of Proposition 3.6, shape (len(eq.t), n).
+    r"""The gap :math:`x^{(N)}-z^A` by the identity of Proposition 3.6, shape (len(eq.t), n).
 
     .. math::
-        x^{(N)}_t-z^A_t = {}&\Phi^z_t(x_0^{(N)}-z_0) + M^z_t(E^{(N)}-\bar E) \\
+        &\Phi^z_t(x_0^{(N)}-z_0) + M^z_t(E^{(N)}-\bar E) \\
         &+ \int_0^t\Psi_z(t,s)D\,dW^{(N)}_s.
 
     Args:

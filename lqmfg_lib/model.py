@@ -82,8 +82,10 @@ class Game(_Input):
     and pays half the expectation of
 
     .. math::
-        &\int_0^T \|x-s\|_{Q_I}^2 + \|u\|_R^2 + \|x-\Gamma z-\eta\|_Q^2\,dt \\
-        &+ \|x_T-\bar s\|_{\bar Q_I}^2 + \|x_T-\bar\Gamma z_T-\bar\eta\|_{\bar Q}^2.
+        &\int_0^T \big(\|x-s\|_{Q_I}^2 + \|u\|_R^2 \\
+        &\qquad + \|x-\Gamma z-\eta\|_Q^2\big)\,dt \\
+        &+ \|x_T-\bar s\|_{\bar Q_I}^2 \\
+        &+ \|x_T-\bar\Gamma z_T-\bar\eta\|_{\bar Q}^2.
 
     A scalar stands for that multiple of the identity, or fills a vector. Every argument is kept
     as a read-only attribute of full shape, beside the dimensions ``n``, ``d`` and ``r_W`` and

@@ -21,8 +21,8 @@ def best_response(environment: Trajectory, x0: ArrayLike) -> Trajectory:
     r"""The optimal play against a given mean field, by the backward equation for g.
 
     .. math::
-        -\dot g = {}&(A-BK_BP^1)^\top g + (P^1C-Q\Gamma)z \\
-        &+ P^1F\bar u - Q_Is - Q\eta.
+        -\dot g = {}&(A-BK_BP^1)^\top g - Q_Is - Q\eta \\
+        &+ (P^1C-Q\Gamma)z + P^1F\bar u.
 
     It does not use Remark 2.1, and the mean field need not be an equilibrium.
 

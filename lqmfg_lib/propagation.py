@@ -31,7 +31,9 @@ def erroneous(
 
     By Theorem 3.4,
 
-    .. math:: z^A = z^c + M^z\bar E, \quad x^A = x^c + M^{x,1}E_i + M^{x,2}\bar E.
+    .. math::
+        z^A &= z^c + M^z\bar E, \\
+        x^A &= x^c + M^{x,1}E_i + M^{x,2}\bar E.
 
     With no `agent`, the result describes one drawn from the population, and its ``covariance``
     is the :math:`\Sigma^A` of Proposition 3.5.

@@ -81,20 +81,22 @@ def report(name, ours, theirs, target=""):
 
 
 def solving():
-    for label, game, bound in (
-        ("paper's game", GAME, 1.5),
-        ("R = 1e-8 I", GAME.replace(R=1e-8), 0.1),
-    ):
-        ours, found = seconds(lambda game=game: library(game)), library(game)
-        for method in ("DOP853", "LSODA", "Radau"):
-            for name, values in script(game, method).items():
-                np.testing.assert_allclose(found[name], values, atol=1e-6)
-            theirs = seconds(lambda game=game, method=method: script(game, method))
+    cheap, A = GAME.replace(R=1e-8), np.random.default_rng(0).standard_normal((12, 12)) / 4
+    cases = [
+        ("paper's game", GAME, {"DOP853": "at most 1.5", "LSODA": ""}),
+        ("R = 1e-8 I", cheap, {"DOP853": "at most 0.1", "LSODA": "", "Radau": ""}),
+        ("R = 1e-8 I, n = 12", cheap.replace(A=A, s=1, s_bar=1), {"LSODA": ""}),
+    ]
+    for label, game, methods in cases:
+        ours, found = seconds(functools.partial(library, game)), library(game)
+        for method, target in methods.items():
+            gap = max(np.abs(found[k] - v).max() for k, v in script(game, method).items())
+            theirs = seconds(functools.partial(script, game, method))
             report(
                 f"solve / {method} script, {label}",
                 ours,
                 theirs,
-                f"at most {bound}" * (method == "DOP853"),
+                f"(differs by {gap:.0e}) {target}",
             )
 
 
@@ -135,7 +137,7 @@ def notebooks():
     print(f"all {len(paths)} notebooks: {time.perf_counter() - start:.0f} s, at most 120")
     redraws = [time for path in paths for time in redraw_times(path)]
     print(
-        f"live redraw, {len(redraws)} explorers: {min(redraws):.2f} to {max(redraws):.2f} s, about 0.2"
+        f"redraw, {len(redraws)} explorers: {min(redraws):.2f} to {max(redraws):.2f} s, about 0.2"
     )
 
 

@@ -22,7 +22,8 @@ def lab(chromium, tmp_path):
         port, token = probe.getsockname()[1], secrets.token_hex()
     folders = ("JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR", "JUPYTERLAB_WORKSPACES_DIR")
     command = [
-        sys.executable, "-m", "jupyterlab", f"--config={tmp_path}/project/book/_tools/lab/config.py",
+        sys.executable, "-m", "jupyterlab",
+        f"--config={tmp_path}/project/book/_tools/lab/config.py",
         "--no-browser", "--ip=127.0.0.1", f"--port={port}", f"--IdentityProvider.token={token}",
         *(["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []),
     ]  # fmt: skip
@@ -47,7 +48,7 @@ def test_a_live_slider(page, lab):
     expect(page.locator(".jp-Notebook .katex").first).to_be_visible()
     assert ":::" not in page.locator(".jp-Notebook").inner_text()
     page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    page.locator(".lm-Menu [data-command='runmenu:run-all']").click()
 
     slider, picture = page.locator(".noUi-handle"), page.locator(".widget-html-content img")
     first = picture.get_attribute("src")
