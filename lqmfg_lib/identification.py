@@ -210,21 +210,14 @@ def identify_derivative(
     return _continuous(flows, flows.K, _follow("velocity", velocity, t, game.n) - expected, belief)
 
 
-@quiet
-def analytic_rank(eq: Equilibrium, order: int) -> int:
-    r"""The rank of the stack :math:`K_0,\dot K_0,\dots,K_0^{(q)}`, q = `order` (Corollary S1.5).
-
-    Rank 2n proves that the errors are identifiable. The derivatives come from the power series
-    of the ODEs at 0, with no differencing. The order is at most 50.
-    """
-    game, order = _game(eq), check.count("order", order, least=0)
-    if order > 50:
-        raise ValueError(f"order must be at most 50, got {order}.")
+def _residual_series(eq: Equilibrium, order: int) -> tuple[Array, float]:
+    """The coefficients of K as a power series in t / tick, and the tick."""
+    game = eq.game
     flows, n, M_B = eq._whole, game.n, (game.B + game.F) @ game.K_B
     A, C, FK, BK = game.A, game.C, game.F @ game.K_B, game.B @ game.K_B
     units = flows.mesh.units
     generators = (L[0] * units / units[:, None] for L in (flows.L_1, flows.L_z, flows.L_x))
-    # The series are in t / tick, which keeps their terms of comparable size.
+    # This unit of time keeps the terms of comparable size.
     tick = 1 / max(1 / game.T, *(float(np.linalg.norm(L, 2)) for L in generators))
     P1, Phi, p, M_z = [flows.P1[0]], [np.eye(n)], [flows.P0[0]], [np.zeros((n, n))]  # p = P0 Phi
     K = []
@@ -241,7 +234,22 @@ def analytic_rank(eq: Equilibrium, order: int) -> int:
         M_z.append(step * ((A + C) @ M_z[k] - M_B @ costate))
         Phi.append(step * ((A + C) @ Phi[k] - M_B @ p[k]))
         p.append(-step * (A.T @ p[k] + (game.Q_I + game.Q - game.Q @ game.Gamma) @ Phi[k]))
-    return 2 * n - visibility(np.concatenate(np.array(K) / units[:, None]), units)[0].shape[1]
+    return np.array(K), tick
+
+
+@quiet
+def analytic_rank(eq: Equilibrium, order: int) -> int:
+    r"""The rank of the stack :math:`K_0,\dot K_0,\dots,K_0^{(q)}`, q = `order` (Corollary S1.5).
+
+    Rank 2n proves that the errors are identifiable. The derivatives come from the power series
+    of the ODEs at 0, with no differencing. The order is at most 50.
+    """
+    game, order = _game(eq), check.count("order", order, least=0)
+    if order > 50:
+        raise ValueError(f"order must be at most 50, got {order}.")
+    units = eq._whole.mesh.units
+    stack = np.concatenate(_residual_series(eq, order)[0] / units[:, None])
+    return 2 * game.n - visibility(stack, units)[0].shape[1]
 
 
 @quiet

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import lqmfg_lib as lq
+from lqmfg_lib.identification import _residual_series
 from tests.direct import Direct, along, integral, ode
 from tests.games import (
     CROWD,
@@ -99,6 +100,11 @@ def test_the_analytic_rank_against_fitted_derivatives(eq):
             stack = series[: order + 1].reshape(-1, 6)
             assert lq.analytic_rank(near, order) == np.linalg.matrix_rank(stack, tol=1e-7)
     assert [lq.analytic_rank(eq, order) for order in (0, 1)] == [3, 6]
+
+
+def test_the_power_series_behind_the_rank_test_sums_to_the_residual_matrix(eq, surprise):
+    series, tick = _residual_series(eq, 20)
+    close(np.polynomial.polynomial.polyval(0.2 / tick, series), surprise[0](0.2))
 
 
 def test_the_analytic_rank_finds_a_hidden_subspace_that_no_axis_holds():

@@ -102,6 +102,15 @@ def test_simulated_costs_converge_to_the_exact_ones():
     close(run.cost(1.0001), after.cost(1.0001), 1e-6)
 
 
+def test_gaussian_draws_have_the_populations_moments(eq):
+    Sigma = np.array([[9, 2, 0.1], [2, 1, 0], [0.1, 0, 0.01]])
+    run = lq.simulate(eq, CROWD.replace(Sigma_0=Sigma), 20_000, seed=0, keep=0)
+    mean_is(np.hstack([run.x0, run.E]), np.append(Z0, CROWD.E_bar))
+    covariance_is(run.x0, run.x0, Sigma)
+    covariance_is(run.E, run.E, CROWD.Sigma_E)
+    covariance_is(run.x0, run.E, 0)
+
+
 def test_seeds(noisy):
     state = np.random.get_state()[1].copy()  # noqa: NPY002
     a, b, c = (lq.simulate(noisy, CROWD, N=4, seed=s) for s in (1, np.random.default_rng(1), 2))

@@ -1,9 +1,10 @@
-"""A Sphinx extension for what the web pages need and the notebooks do not."""
+"""A Sphinx extension for what the site and the PDF need, and the notebooks do not."""
 
 import os
 from pathlib import Path
 from typing import Any
 
+from docutils import nodes
 from sphinx.application import Sphinx
 
 
@@ -31,8 +32,18 @@ def drop_icon_script(app: Sphinx, error: Exception | None) -> None:
         script.write_text("")
 
 
+def unfold_in_print(app: Sphinx, tree: nodes.document) -> None:
+    """Jupyter Book would leave folded cells, and so the solutions' results, out of the PDF."""
+    if app.builder.format == "latex":
+        for node in tree.findall(nodes.container):
+            node["classes"] = [
+                name for name in node["classes"] if name != "tag_hide-cell"
+            ]
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("builder-inited", draw_every_frame)
     app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("build-finished", drop_icon_script)
+    app.connect("doctree-read", unfold_in_print)
     return {"parallel_read_safe": True}
