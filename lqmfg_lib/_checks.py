@@ -108,7 +108,9 @@ def count(name: str, value: Any, least: int = 1) -> int:
 def revision_time(value: Any, T: float) -> float:
     """A time strictly inside the horizon."""
     t0 = number("t0", value)
-    if not (-T < t0 - T < 0):
+    if 0 < t0 < 8 * np.spacing(T):
+        raise ValueError(f"t0 must be more than round-off beside T = {T:g}, got {t0:g}.")
+    if not 0 < t0 < T:
         raise ValueError(f"t0 must lie strictly between 0 and T = {T:g}, got {t0:g}.")
     return t0
 
@@ -128,11 +130,12 @@ def times(name: str, value: Any, T: float) -> Array:
     if not is_vector(t):
         raise ValueError(f"{name} must be a vector of times, got shape {t.shape}.")
     t = t.ravel()
-    # Times that were summed step by step, or held in float32, may overshoot T a little.
-    single = getattr(value, "dtype", None) == np.float32
-    if t.min() < 0 or t.max() > T * (1 + (1e-7 if single else 1e-12)):
-        raise ValueError(f"{name} must lie in [0, {T:g}], got {t.min():.9g} to {t.max():.9g}.")
-    t = np.minimum(t, T)
+    # Times that were summed step by step, or held in float32, may miss T by a little.
+    slack = T * (1e-7 if getattr(value, "dtype", None) == np.float32 else 1e-13)
+    if t.min() < 0 or t.max() > T + slack:
+        raise ValueError(f"{name} must lie in [0, {T:g}], got {t.min():.15g} to {t.max():.15g}.")
+    if t[-1] > T - slack:
+        t[-1] = T
     if (np.diff(t) <= 0).any():
         k = int(np.argmax(np.diff(t) <= 0))
         raise ValueError(

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ._arrays import Array, join
+from ._loop import Loop
 from ._mesh import fundamental
 from ._riccati import Riccati
 from ._transitions import transitions
@@ -43,21 +44,21 @@ class Flows:
     """Everything on [first, last], with each transition matrix equal to I at `first`."""
 
     def __init__(self, game: Game, riccati: Riccati, first: float, last: float) -> None:
-        self.game, self.first, self.last = game, first, last
-        self.mesh, Psi = fundamental(
-            riccati.mesh,
-            np.stack(self._generators(riccati.gain0, riccati.gain1), axis=1),
-            first - game.T,
-            last - game.T,
-        )
-        self.Psi_1, self.Psi_z, self.Psi_x = np.ascontiguousarray(Psi.swapaxes(0, 1))
-        sample = riccati.mesh.sampler(self.mesh.nodes)
-        self.P1, self.P0, self.G, self.gain1, self.gain0, self.gain_G = map(sample, riccati[1:])
-        self.L_1, self.L_z, self.L_x = self._generators(self.gain0, self.gain1)
+        self.game, self.first, self.last, self.units = game, first, last, riccati.units
 
-    def _generators(self, gain0: Array, gain1: Array) -> tuple[Array, Array, Array]:
-        A, B, C, F = self.game.A, self.game.B, self.game.C, self.game.F
-        return A + C - (B + F) @ gain0, A + C - (B + F) @ gain1, A - B @ gain1
+        def loops(gain0: Array, gain1: Array) -> tuple[Loop, Loop, Loop]:
+            return (
+                riccati.shared.loop(game.A + game.C, gain0),  # A + C - (B + F) K_B P0
+                riccati.shared.loop(game.A + game.C, gain1),  # A + C - (B + F) K_B P1
+                riccati.own.loop(game.A, gain1),  # A - B K_B P1
+            )
+
+        self.mesh, (self.Psi_1, self.Psi_z, self.Psi_x) = fundamental(
+            riccati.mesh, loops(riccati.gain0, riccati.gain1), first - game.T, last - game.T
+        )
+        sample = riccati.mesh.sampler(self.mesh.nodes)
+        self.P1, self.P0, self.G, self.gain1, self.gain0, self.gain_G = map(sample, riccati[1:7])
+        self.L_1, self.L_z, self.L_x = loops(self.gain0, self.gain1)
 
     def sampler(self, t: Array | float) -> Callable[[Array], Array]:
         """A function that takes values at the nodes to values at times t."""
@@ -71,7 +72,7 @@ class Flows:
 
     @cached_property
     def _z_from_zero(self) -> Array:
-        return self.mesh.solve(self.L_1, -(self.game.B + self.game.F) @ self.gain_G)
+        return self.mesh.solve(self.L_1, control=-self.gain_G)
 
     def predictions(self, starts: Array, t: Array | float) -> Array:
         """The equilibrium mean state at times t from each row of `starts`, shape (k, n, N)."""
@@ -83,16 +84,21 @@ class Flows:
         z = self.Psi_1 @ start[:, None] + self._z_from_zero
         return MeanField(z, -self.gain0 @ z - self.gain_G, (self.P0 - self.P1) @ z + self.G)
 
+    def offset(self, forcing: Array, end: Array) -> tuple[Array, Array]:
+        """g and ``K_B g`` from the backward equation ``-g' = L_x.T g + forcing``."""
+        g, B_g = self.mesh.solve_adjoint(self.L_x, forcing, end)
+        return g, np.linalg.inv(self.game.R) @ B_g
+
     # Section 3: what an error in the offset does to the crowd and to one agent.
 
     def crowd_response(self, channel: Channel) -> MeanField:
         """The change in the mean field for each unit of mean error."""
-        z = self.mesh.solve(self.L_z, -(self.game.B + self.game.F) @ channel.K_g)
+        z = self.mesh.solve(self.L_z, control=-channel.K_g)
         return MeanField(z, -self.gain1 @ z - channel.K_g, channel.g)
 
     def channel(self, g: Array, K_g: Array) -> Channel:
         """Add to an offset's sensitivity that of the state."""
-        return Channel(g, K_g, self.mesh.solve(self.L_x, -self.game.B @ K_g))
+        return Channel(g, K_g, self.mesh.solve(self.L_x, control=-K_g))
 
     @cached_property
     def private(self) -> Channel:
@@ -106,7 +112,7 @@ class Flows:
         """M^z, and the like for the mean control and the mean offset."""
         return self.crowd_response(self.private)
 
-    def noise_covariance(self, L: Array, t: Array) -> Array:
+    def noise_covariance(self, L: Loop, t: Array) -> Array:
         """The covariance at times t of ``dy = L y dt + D dW``, from zero at `first`."""
         if not self.game.D.any():
             return np.zeros((len(t), self.game.n, self.game.n))
@@ -139,10 +145,8 @@ class Flows:
         """
         game = self.game
         forcing = self.P1 @ (game.C - game.F @ self.gain1) - game.Q @ game.Gamma
-        g = self.mesh.solve_adjoint(
-            self.L_x, forcing @ self.Psi_z, -game.Q_bar @ game.Gamma_bar @ self.Psi_z[-1]
-        )
-        hat = self.channel(g, game.K_B @ g)
+        end = -game.Q_bar @ game.Gamma_bar @ self.Psi_z[-1]
+        hat = self.channel(*self.offset(forcing @ self.Psi_z, end))
         return Channel(*(join(a - b, b) for a, b in zip(self.private, hat, strict=True)))
 
     @cached_property

@@ -4,7 +4,7 @@ A function is an array of its values at a mesh's nodes, time first. The nodes de
 alone, which is why the user's grid has no bearing on accuracy.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,6 +14,7 @@ from scipy import sparse, special
 
 from . import _checks as check
 from ._arrays import Array, join
+from ._loop import Loop
 
 DEGREE = 20
 SIZE = DEGREE + 1
@@ -102,10 +103,9 @@ def march(attempt: Callable[[float, float], bool], stops: Array, length: float, 
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Panels between increasing `edges`, and the units in which the state is well scaled."""
+    """Panels between increasing `edges`."""
 
     edges: Array
-    units: Array
 
     @cached_property
     def nodes(self) -> Array:
@@ -118,7 +118,7 @@ class Mesh:
     def after(self, start: float) -> "Mesh":
         """The part of this mesh from `start` on."""
         inner = self.edges[1:-1]
-        return Mesh(np.concatenate([[start], inner[inner > start], self.edges[-1:]]), self.units)
+        return Mesh(np.concatenate([[start], inner[inner > start], self.edges[-1:]]))
 
     def sampler(self, times: Array) -> Callable[[Array], Array]:
         """A function that takes values at the nodes to values at `times`."""
@@ -148,33 +148,42 @@ class Mesh:
         """A tall matrix S for which ``S.T @ S`` is the integral of ``values.T @ values``."""
         return (np.sqrt(self.weights)[:, None, None] * values).reshape(-1, values.shape[-1])
 
-    def solve(self, L: Array, forcing: Array, start: Array | float = 0.0) -> Array:
-        """The solution of ``y' = L y + forcing`` from the left end; forcing is (nodes, n, q)."""
-        n, units = L.shape[-1], self.units[:, None]
-        h = np.diff(self.edges)[:, None, None, None]
-        hL = h * (L * units.T / units).reshape(len(h), SIZE, n, n)
-        hf = join(np.zeros_like(hL), h * (forcing / units).reshape(len(h), SIZE, n, -1))
+    def solve(
+        self,
+        loop: Loop,
+        forcing: Array | None = None,
+        control: Array | None = None,
+        start: Array | None = None,
+    ) -> Array:
+        """The solution of ``y' = L y + forcing + B control``, (nodes, n, q), from the left end."""
+        start = None if start is None else loop.frame.into @ start
+        return loop.frame.out @ self._forward(loop.L, loop.drive(forcing, control), start)
+
+    def solve_adjoint(self, loop: Loop, forcing: Array, end: Array) -> tuple[Array, Array]:
+        """The solution of ``-y' = L.T y + forcing`` from the right end, and ``B.T @ y``."""
+        into, out, B = loop.frame
+        y = Mesh(-self.edges[::-1])._forward(loop.L.mT[::-1], out.T @ forcing[::-1], out.T @ end)
+        return into.T @ y[::-1], B.T @ y[::-1]
+
+    def _forward(self, L: Array, forcing: Array, start: Array | None) -> Array:
+        n, h = L.shape[-1], np.diff(self.edges)[:, None, None, None]
+        hL = h * L.reshape(len(h), SIZE, n, n)
+        hf = join(np.zeros_like(hL), h * forcing.reshape(len(h), SIZE, n, -1))
         # Each panel's transition matrix and forced response at once, then chained.
         local = collocate(hL, np.broadcast_to(np.eye(*hf.shape[2:]), hf[:, 0].shape), hf)
-        out, y = local[..., n:].copy(), start / units + np.zeros(forcing.shape[1:])
+        out, y = local[..., n:].copy(), np.zeros(forcing.shape[1:]) if start is None else start
         for panel, transition in zip(out, local[..., :n], strict=True):
             panel += transition @ y
             y = panel[-1]
-        return units * out.reshape(forcing.shape)
-
-    def solve_adjoint(self, L: Array, forcing: Array, end: Array) -> Array:
-        """The solution of ``-y' = L.T y + forcing`` from the right end."""
-        mirror = Mesh(-self.edges[::-1], 1 / self.units)
-        return mirror.solve(L.mT[::-1], forcing[::-1], end)[::-1]
+        return out.reshape(forcing.shape)
 
 
-def fundamental(coarse: Mesh, generators: Array, first: float, last: float) -> tuple[Mesh, Array]:
-    """Solve ``Psi' = L Psi``, ``Psi(first) = I``, on a refinement of `coarse` that resolves it.
-
-    `generators` holds several L on `coarse`, shape (nodes, k, n, n); so does the result.
-    """
-    n, similarity = len(coarse.units), coarse.units / coarse.units[:, None]
-    generators = generators * similarity
+def fundamental(
+    coarse: Mesh, loops: Sequence[Loop], first: float, last: float
+) -> tuple[Mesh, list[Array]]:
+    """Solve each ``Psi' = L Psi``, ``Psi(first) = I``, refining `coarse` as they need."""
+    generators = np.stack([loop.L for loop in loops], axis=1)
+    n = generators.shape[-1]
     start = np.broadcast_to(np.eye(n), generators.shape[1:])
     panels: list[Array] = []
 
@@ -190,4 +199,8 @@ def fundamental(coarse: Mesh, generators: Array, first: float, last: float) -> t
     rate = np.abs(coarse.sampler(np.array([first]))(generators)).sum(axis=-1).max()
     stops = np.concatenate([[first], inner, [last]])
     edges = march(attempt, stops, min(last - first, 4 / rate), n)
-    return Mesh(edges, coarse.units), np.concatenate(panels, axis=1).swapaxes(0, 1) / similarity
+    found = zip(loops, np.concatenate(panels, axis=1), strict=True)
+    solutions = [loop.frame.out @ Psi @ loop.frame.into for loop, Psi in found]
+    for Psi in solutions:
+        Psi[0] = np.eye(n)
+    return Mesh(edges), solutions

@@ -13,6 +13,7 @@ from ._transitions import Steps
 from .errors import NotIdentifiableError
 
 INVISIBLE = 1e-10  # a direction this much fainter than the clearest counts as unseen
+_FAINTEST = 1e-3  # nor is the clearest taken to be fainter, or round-off of the state would count
 _NOISE_FLOOR = 1e-7  # a noise-free direction gets this share of the largest standard deviation
 
 
@@ -38,11 +39,11 @@ def read_prior(mean: ArrayLike | None, covariance: ArrayLike | None, n: int) -> 
 def visibility(design: Array, units: Array, size: float | None = None) -> tuple[Array, float]:
     """The directions that a design cannot see, and its condition number on the others.
 
-    The rows must be on a common scale; `units` are those of the state.
+    The design takes errors to states, the latter divided by `units`.
     """
     units = np.tile(units, 2)
     _, values, Vt = np.linalg.svd(triangle(result("H", design * units).T).T)
-    size = size or values[0]
+    size = max(size or values[0], _FAINTEST)
     rank = int(np.sum(values > INVISIBLE * size))
     hidden = np.linalg.qr(units[:, None] * Vt[rank:].T).Q
     return result("directions", hidden), float(size / values[rank - 1]) if rank else np.inf
@@ -60,31 +61,38 @@ class Regression:
 
     def estimator(self, prior: Prior | None) -> tuple[Array, Array]:
         """The matrix from data to estimate, and a root of the estimate's covariance."""
-        if prior is None:
-            if self.hidden.shape[1]:
-                raise NotIdentifiableError(self.hidden)
-            basis = np.diag(1 / np.linalg.norm(self.design, axis=0))
-        else:
-            basis = prior.root
-        size = len(basis)
+        size, hidden = self.hidden.shape
+        if prior is None and hidden:
+            raise NotIdentifiableError(self.hidden)
+        if prior and not (self.noisy or hidden) and check.is_definite(prior.root @ prior.root.T):
+            prior = None  # exact data decide everything
+        basis = prior.root if prior else np.diag(1 / np.abs(self.design).max(axis=0))
         padded = np.concatenate([self.design @ basis, np.zeros((size, size))])
         U, values, Vt = np.linalg.svd(result("H", padded), full_matrices=False)
+        values[size - hidden :] = 0  # they are round-off
         if prior is None:
             weight, spread = 1 / values, self.noisy / values
         elif self.noisy:
-            weight, spread = values / (1 + values**2), 1 / np.hypot(1, values)
+            spread = 1 / np.hypot(1, values)
+            weight = values * spread * spread
         else:  # exact data decide what they can see, and the prior decides the rest
-            size_of_terms = np.linalg.norm(np.abs(self.design) @ np.abs(basis))
-            seen = (values > 1e-13 * size_of_terms) & (
-                np.arange(size) < size - self.hidden.shape[1]
-            )
+            seen = values > 1e-13 * np.linalg.norm(np.abs(self.design) @ np.abs(basis))
             weight, spread = np.where(seen, 1 / values, 0), 1.0 * ~seen
         return basis @ Vt.T * weight @ U[:-size].T, basis @ Vt.T * spread
 
 
-def exact_regression(design: Array, data: Array, units: Array) -> Regression:
-    """From noise-free blocks ``data[k] = design[k] @ errors``, each with n rows."""
-    design, data = (_tall(part / units[:, None]) for part in (design, data))
+def _growth(design: Array, units: Array) -> Array:
+    """How much each time's block exceeds 1. A growing mode must not drown the early samples."""
+    scaled = design * np.tile(units, 2) / units[:, None]
+    return np.maximum(np.abs(scaled).max(axis=(1, 2), keepdims=True), 1)
+
+
+def exact_regression(
+    design: Array, data: Array, units: Array, weights: Array | float = 1.0
+) -> Regression:
+    """From noise-free states ``data[k] = design[k] @ errors``, with a weight for each time."""
+    scale = np.sqrt(np.reshape(weights, (-1, 1, 1))) / _growth(design, units) / units[:, None]
+    design, data = _tall(scale * design), _tall(scale * data)
     return Regression(design, data, False, *visibility(design, units))
 
 
@@ -118,8 +126,14 @@ def filtered_regression(
     sizes = np.linalg.norm(observe * units, axis=1, keepdims=True)
     sizes = np.where(sizes > 0, sizes, 1.0)
     y, observe, noise = y / sizes, observe / sizes, noise / sizes
-    largest = max(np.abs(steps.noise / units[:, None]).max(), np.abs(noise).max())
-    noise = join(noise, (_NOISE_FLOOR * largest or 1.0) * np.eye(p))
+    process, sensors = np.abs(steps.noise / units[:, None]).max(), np.abs(noise).max(axis=1)
+    floor = max(_NOISE_FLOOR * process, INVISIBLE * sensors.max())
+    if 0 < max(process, sensors.min()) < 100 * floor:
+        check.warn(
+            "measurement_covariance spans too many orders of magnitude, so its best sensors are "
+            "treated as worse than they are. To ignore a sensor, leave it out of observe."
+        )
+    noise = join(noise, (floor or 1.0) * np.eye(p))
 
     unknown = np.diag(units) * (start is None)
     mean = join(np.zeros((n, N)) if start is None else start, np.zeros((n, 2 * n)), unknown)
@@ -136,7 +150,9 @@ def filtered_regression(
         mean, S = mean + update[p:, :p] @ white[-1], update[p:, p:]
         unfiltered.append(blind)
 
-    rows, raw = result("H", np.concatenate(white)), result("H", np.array(unfiltered))
+    raw = result("H", np.array(unfiltered))
+    growth = _growth(raw[..., :-n], units)
+    rows, raw = result("H", _tall(np.array(white) / (1 if floor else growth))), raw / growth
     seen = _tall(observe @ raw)
     # Set aside whatever a change of the unknown start could explain.
     U, values, Vt = np.linalg.svd(seen[:, -n:], full_matrices=False)
@@ -146,8 +162,7 @@ def filtered_regression(
     rows = rows[:, :-n] - Q @ (Q.T @ rows[:, :-n])
     size = np.linalg.norm(_tall(raw[..., :-n] / units[:, None]) * np.tile(units, 2), 2)
     hidden, condition = visibility(seen, units, float(size))
-    design = -rows[:, N:] if hidden.shape[1] < 2 * n else np.zeros_like(seen)
-    return Regression(design, rows[:, :N], bool(largest), hidden, condition)
+    return Regression(-rows[:, N:], rows[:, :N], bool(floor), hidden, condition)
 
 
 def _tall(blocks: Array) -> Array:

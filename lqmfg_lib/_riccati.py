@@ -11,6 +11,7 @@ from scipy import linalg, special
 
 from . import _checks as check
 from ._arrays import Array, balance, join, result, symmetric
+from ._loop import Frame, align
 from ._mesh import NODES, Mesh, march, tail, tolerance
 from .errors import RiccatiEscapeError
 from .model import Game
@@ -23,7 +24,8 @@ class Riccati(NamedTuple):
     """Solutions at the nodes of a mesh on the clock ``t - T``.
 
     That clock keeps its digits near T, where cheap control makes a layer 1e-8 wide. The gains
-    are ``K_B`` times P1, P0 and G, formed before rounding can spoil them.
+    are ``K_B`` times P1, P0 and G, formed before rounding can spoil them. The frames are
+    aligned with B, for one agent, and with B + F, for the crowd.
     """
 
     mesh: Mesh
@@ -33,6 +35,9 @@ class Riccati(NamedTuple):
     gain1: Array
     gain0: Array
     gain_G: Array
+    units: Array
+    own: Frame
+    shared: Frame
 
 
 def _state_units(game: Game) -> Array:
@@ -43,19 +48,6 @@ def _state_units(game: Game) -> Array:
     reach = (np.abs(game.B) + np.abs(game.F)) @ np.abs(game.K_B)
     scale, _ = balance(result("game", np.block([[drift, reach], [weight, drift.T]])))
     return 2 ** np.round(np.log2(scale[: game.n] / scale[game.n :]) / 2)
-
-
-def _align(B: Array) -> tuple[Array, Array]:
-    """A rotation U and ``U.T @ B``, whose rows beyond the rank of B are exactly zero.
-
-    Otherwise the rounding of ``B R^-1 B.T`` would lend a cheap control some grip on the
-    directions that it cannot reach. Coordinates that B does not touch are left alone.
-    """
-    U, aligned, touched = np.eye(len(B)), np.zeros_like(B), np.flatnonzero(B.any(axis=1))
-    if len(touched):
-        U[np.ix_(touched, touched)], values, Vt = np.linalg.svd(B[touched])
-        aligned[touched[: len(values)]] = values[:, None] * Vt[: len(values)]
-    return U, aligned
 
 
 def _flow(hamiltonian: Array, stiffness: float) -> Array:
@@ -130,12 +122,12 @@ def _integrate(
 def solve_riccati(game: Game) -> Riccati:
     """P1, P0 and G on a mesh that resolves them."""
     n, units = game.n, _state_units(game)
-    whiten = linalg.solve_triangular(np.linalg.cholesky(game.R), np.eye(game.d), lower=True)
-    U, B = _align(game.B @ whiten.T / units[:, None])
-    V, B_plus_F = _align((game.B + game.F) @ whiten.T / units[:, None])
-    # New coordinates: the costate is p_out @ (new), the state x_out[k] @ (new), for equation k.
-    p_in, p_out = U.T * units, U / units[:, None]
-    x_in, x_out = np.array([U.T, V.T]) / units, units[:, None] * np.array([U, V])
+    R_root = np.linalg.cholesky(game.R)
+    whiten = linalg.solve_triangular(R_root, np.eye(game.d), lower=True)
+    own, shared = (align(M @ whiten.T, units) for M in (game.B, game.B + game.F))
+    # Each equation has the state in its own frame. Both have the costate in the dual of `own`.
+    B, B_plus_F, p_in, p_out = own.B, shared.B, own.out.T, own.into.T
+    x_in, x_out = np.array([own.into, shared.into]), np.array([own.out, shared.out])
 
     def costs(Q_I: Array, Q: Array, Gamma: Array, s: Array, eta: Array) -> tuple[Array, Array]:
         return np.array([Q_I + Q, Q_I + (Q - Q @ Gamma)]), -Q_I @ s - Q @ eta
@@ -152,9 +144,9 @@ def solve_riccati(game: Game) -> Riccati:
     edges, values = _integrate(right, left, source, M, end, game.T)
     P, G = values[:, ::-1, :n, :n] @ x_in[:, None], values[1, ::-1, :n, n:]
     (P1, P0), K_B = p_out @ P, whiten.T @ B.T
-    solution = Riccati(
-        Mesh(-edges[::-1], units), symmetric(P1), P0, p_out @ G, K_B @ P[0], K_B @ P[1], K_B @ G
-    )
+    gains = K_B @ P[0], K_B @ P[1], K_B @ G
+    own, shared = (frame._replace(B=frame.B @ R_root.T) for frame in (own, shared))
+    solution = Riccati(Mesh(-edges[::-1]), symmetric(P1), P0, p_out @ G, *gains, units, own, shared)
     solution.P1[-1], solution.P0[-1], solution.G[-1, :, 0] = *final, final_G
     _warn_if_gain_is_lost(game, solution)
     return solution
@@ -162,7 +154,7 @@ def solve_riccati(game: Game) -> Riccati:
 
 def _warn_if_gain_is_lost(game: Game, solution: Riccati) -> None:
     """The gain can be a tiny difference of huge terms, which the last digit of B decides."""
-    similarity = solution.mesh.units / solution.mesh.units[:, None]
+    similarity = solution.units / solution.units[:, None]
     terms = (np.abs(game.B) @ np.abs(game.K_B) @ np.abs(solution.P1) * similarity).max()
     if terms > 1e9 * (np.abs(game.B @ solution.gain1 * similarity).max() + 1 / game.T):
         check.warn(

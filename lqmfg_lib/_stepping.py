@@ -13,6 +13,7 @@ import numpy as np
 
 from ._arrays import Array, join, result
 from ._flows import Channel, Flows, MeanField
+from ._loop import Loop
 from ._transitions import transitions
 
 _BLOCK = 8192
@@ -32,25 +33,33 @@ def scheme(flows: Flows, base: MeanField, channel: Channel, t: Array, euler: boo
     game, sample = flows.game, flows.sampler(t)
     offsets = join(-base.u_bar - flows.gain1 @ base.z, channel.K_g)
 
-    def step(L: Array, forcing: Array) -> Array:
+    def step(loop: Loop, B: Array) -> Array:
         if not euler:
-            Psi, forced, noise = transitions(flows.mesh, L, t - game.T, game.D, forcing)
+            Psi, forced, noise = transitions(flows.mesh, loop, t - game.T, game.D, control=-offsets)
         else:
             h = np.diff(t)[:, None, None]
-            Psi, forced = np.eye(game.n) + h * sample(L)[:-1], h * sample(forcing)[:-1]
-            noise = np.sqrt(h) * game.D
-            if np.abs(np.linalg.eigvals(Psi) - 1).max(initial=0) > 2:
-                raise ValueError(
-                    'scheme="euler" needs steps shorter than the fastest time scale of the game, '
-                    f'got steps of {h.max():.3g}. Use more steps, or scheme="exact".'
-                )
-        return result(
-            "The simulation", join(forced, Psi, noise) if game.D.any() else join(forced, Psi)
-        )
+            hL = h * sample(loop.matrix())[:-1]
+            Psi, forced, noise = (
+                np.eye(game.n) + hL,
+                -h * B @ sample(offsets)[:-1],
+                np.sqrt(h) * game.D,
+            )
+            _check_euler(hL, t)
+        return result("The simulation", join(forced, Psi, *[noise] * bool(game.D.any())))
 
-    own = step(flows.L_x, -game.B @ offsets)
-    together = step(flows.L_z, -(game.B + game.F) @ offsets)
+    own, together = step(flows.L_x, game.B), step(flows.L_z, game.B + game.F)
     return Scheme(t, own, together - own, sample(join(offsets, flows.gain1)))
+
+
+def _check_euler(hL: Array, t: Array) -> None:
+    """Refuse steps so long that the scheme makes a mode grow which should not."""
+    rates = np.linalg.eigvals(hL)
+    excess = np.log(np.abs(1 + rates)) - np.maximum(rates.real, 0)
+    if np.maximum(excess, 0).max(axis=1).sum() > np.log(2):
+        raise ValueError(
+            'scheme="euler" needs steps well below the fastest time scale of the game, got '
+            f'steps of {np.diff(t).max():.3g}. Use more steps, or scheme="exact".'
+        )
 
 
 class Leg(NamedTuple):

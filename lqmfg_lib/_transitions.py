@@ -1,4 +1,4 @@
-"""The exact effect of ``dy = (L y + f) dt + D dW`` between given times."""
+"""The exact effect of ``dy = (L y + forcing + B control) dt + D dW`` between given times."""
 
 from typing import NamedTuple
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from . import _checks as check
 from ._arrays import Array, join, symmetric, triangle
+from ._loop import Loop
 from ._mesh import NODES, SIZE, WEIGHTS, Mesh, batch_size, collocate, resolved
 
 
@@ -25,23 +26,27 @@ class Steps(NamedTuple):
 
 
 def transitions(
-    mesh: Mesh, L: Array, times: Array, D: Array, forcing: Array | None = None
+    mesh: Mesh,
+    loop: Loop,
+    times: Array,
+    D: Array,
+    forcing: Array | None = None,
+    control: Array | None = None,
 ) -> Steps:
     """One step for each interval of `times`. No transition matrix is ever inverted."""
-    n, units = L.shape[-1], mesh.units[:, None]
-    forcing = np.zeros((len(L), n, 1)) if forcing is None else forcing
+    (into, out, _), n, forcing = loop.frame, len(D), loop.drive(forcing, control)
     check.memory(
         f"t, with {len(times)} times at n = {n},",
         3 * len(times) * n * (2 * n + forcing.shape[-1]),
         "Use fewer times or steps.",
     )
-    scaled, batch = (L * units.T / units, forcing / units, D / units), batch_size(n)
+    batch = batch_size(n)
     parts = [
-        _steps(mesh, *scaled, times[k : k + batch + 1])
+        _steps(mesh, loop.L, forcing, into @ D, times[k : k + batch + 1])
         for k in range(0, max(len(times) - 1, 1), batch)
     ]
-    Psi, forced, noise = (units * np.concatenate(part) for part in zip(*parts, strict=True))
-    return Steps(Psi / units.T, forced, noise)
+    Psi, forced, noise = (out @ np.concatenate(part) for part in zip(*parts, strict=True))
+    return Steps(Psi @ into, forced, triangle(noise))
 
 
 def _steps(mesh: Mesh, L: Array, forcing: Array, D: Array, times: Array) -> Steps:

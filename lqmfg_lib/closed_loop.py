@@ -9,14 +9,14 @@ from scipy.optimize import minimize_scalar
 from . import _checks as check
 from ._arrays import Array, quiet, result
 from ._flows import Flows
-from ._regression import Regression, exact_regression, read_prior, residual_regression
-from .equilibrium import Equilibrium, _game
+from ._regression import Regression, read_prior, residual_regression
+from .equilibrium import Equilibrium, _from_start, _game
 from .errors import NotIdentifiableError
 from .estimation import _sampled_steps, _whitened_rates
-from .identification import _before
+from .identification import _before, _continuous
 from .model import Population, _fit_population
-from .propagation import erroneous
-from .signals import signal_based
+from .revision import _after, _restart
+from .signals import _respond
 from .trajectory import Trajectory
 
 
@@ -47,14 +47,13 @@ class EstimatedRevision:
 
 def _design(eq: Equilibrium, flows: Flows, samples: int | None) -> Regression:
     """The regression that an agent will face; its data do not matter here."""
-    n, units = eq.game.n, flows.mesh.units
+    n, units = eq.game.n, flows.units
     if samples is not None:
         samples = check.count("samples", samples, least=3)
         check.memory(f"samples = {samples}", 24 * samples * n * n, "Use fewer, or samples=None.")
         steps = _sampled_steps(eq, np.linspace(0, flows.last, samples))
         return residual_regression(steps, np.zeros((samples, n, 1)), units)
-    rates = flows.mesh.stack(flows.K).reshape(flows.K.shape)
-    exact = exact_regression(rates, np.zeros_like(rates[..., :1]), units)
+    exact = _continuous(flows, flows.last * flows.K)
     if not eq.game.D.any():
         return exact
     return Regression(_whitened_rates(flows), exact.data, True, exact.hidden, exact.condition)
@@ -101,8 +100,11 @@ def estimated_revision(
         result("The signal error", np.tile(value, copies))
         for value, copies in ((mean, (2,)), (covariance, (2, 2)), (cross, (1, 2)))
     )
-    path = signal_based(eq, crowd, t0=t0, e_bar=e_bar, Sigma_e=Sigma_e, Sigma_xe=Sigma_xe)
-    gain = float(erroneous(eq, crowd).cost(t0) - path.cost())
+    unrevised = _from_start(eq, crowd, None, errors=True)
+    oracle = _restart(unrevised, _after(eq, t0))
+    joint = np.block([[oracle.spread, Sigma_xe], [Sigma_xe.T, Sigma_e]])
+    path = _respond(eq, oracle, e_bar, np.zeros(3 * n), joint)
+    gain = float(result("The gain", unrevised.cost(t0) - path.cost()))
     full, reduced = (result("The covariance", S @ S.T) for S in (spread, J @ spread))
     return EstimatedRevision(t0, gain, path, full, reduced, e_bar, Sigma_e, Sigma_xe)
 
@@ -117,8 +119,8 @@ def best_revision(
 ) -> EstimatedRevision:
     """The `estimated_revision` whose ``t0`` gives the largest expected ``gain``.
 
-    It scans 40 times from 0.0001 T to 0.999 T, and refines the best. If that gain is not
-    positive, no time that was tried is better than not revising.
+    It scans from well inside the game's fastest time scale to 0.999 T, and refines the best time.
+    If that gain is not positive, no time that was tried is better than not revising.
     """
     T = _game(eq).T
 
@@ -134,7 +136,9 @@ def best_revision(
         except NotIdentifiableError:  # too early; if it is so at every time, the last line says so
             return 1e100
 
-    grid = T * np.append(np.geomspace(1e-4, 0.1, 20, endpoint=False), np.linspace(0.1, 0.999, 20))
+    first = np.clip(1e-3 * np.diff(eq._whole.mesh.edges)[0] / T, 1e-10, 1e-4)
+    early = np.geomspace(first, 0.1, round(6 * np.log10(0.1 / first)), endpoint=False)
+    grid = T * np.append(early, np.linspace(0.1, 0.999, 20))
     losses = np.array([loss(t0) for t0 in grid])
     k = int(losses.argmin())
     bounds = grid[max(k - 1, 0)], grid[min(k + 1, len(grid) - 1)]

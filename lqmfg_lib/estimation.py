@@ -56,6 +56,10 @@ def identify(
     """
     game, flows = _game(eq), eq._whole
     n, t = game.n, check.times("t", t, game.T)
+    if (np.diff(t) < 1e-12 * game.T).any():
+        raise ValueError(
+            f"t must hold distinct times, got two within round-off of {t[np.diff(t).argmin()]:g}."
+        )
     seen = np.eye(n) if observe is None else _observed(observe, n)
     y, many = _samples(x, len(t), len(seen))
     N = y.shape[-1]
@@ -74,13 +78,13 @@ def identify(
 
     y = y - seen @ flows.predictions(z0_i, t)
     if observe is None and x0 is None and not noise.any():
-        fit = residual_regression(_sampled_steps(eq, t), y, flows.mesh.units)
+        fit = residual_regression(_sampled_steps(eq, t), y, flows.units)
     else:
         start = None
         if x0 is not None:
             start = np.broadcast_to((check.rows("x0", x0, n, N) - z0_i).T, (n, N))
         steps = _sampled_steps(eq, np.append(t[0] if start is None else 0, t))
-        fit = filtered_regression(steps, y, seen, noise, start, flows.mesh.units)
+        fit = filtered_regression(steps, y, seen, noise, start, flows.units)
     return _decode(flows, t[-1], fit, z0_i, prior, many)
 
 

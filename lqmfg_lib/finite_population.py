@@ -85,7 +85,7 @@ def finite_population_error(
         raise ValueError("W_mean must be given for a game with noise, got None.")
     if W_mean is not None:
         W, t = check.matrix("W_mean", W_mean, len(eq.t), game.r_W), np.append(0, eq.t)
-        forcing = np.broadcast_to(game.D, (len(flows.L_z), *game.D.shape))
+        forcing = np.broadcast_to(game.D, (len(flows.P1), *game.D.shape))
         steps = transitions(flows.mesh, flows.L_z, t - game.T, 0 * game.D, forcing)
         h = np.diff(t)[:, None]
         noise, rates = np.zeros(game.n), np.diff(W, axis=0, prepend=0) / np.where(h > 0, h, 1)

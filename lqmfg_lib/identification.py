@@ -50,10 +50,10 @@ def _decode(
         if 1e8 < fit.condition < np.inf:
             check.warn(
                 f"The errors are barely identifiable (condition number {fit.condition:.0e}), so "
-                "few digits of the answer can be trusted. Observe for longer."
+                "few digits of the answer can be trusted. Observe for longer, from nearer time 0."
             )
         misfit = np.abs(fit.data - fit.design @ errors).max()
-        round_off = 1e-6 * np.abs(predicted / flows.mesh.units[:, None]).max() + 1e-12
+        round_off = 1e-6 * np.abs(predicted / flows.units[:, None]).max() + 1e-12
         if misfit > 1e-3 * np.abs(fit.data).max() + round_off:
             check.warn(
                 "x is not a noise-free path of this game from this z0_i, so the answer may be far "
@@ -143,8 +143,7 @@ def invisible_directions(eq: Equilibrium, t0: float) -> Array:
     It is the null space of the Gramian, so k = 0 in an identifiable game.
     """
     flows = _before(eq, t0)
-    units = flows.mesh.units
-    return visibility(flows.mesh.stack(flows.H / units[:, None]), units)[0]
+    return _continuous(flows, flows.H).hidden
 
 
 def _follow(name: str, path: Callable[[float], ArrayLike], t: Array, n: int) -> Array:
@@ -156,10 +155,10 @@ def _follow(name: str, path: Callable[[float], ArrayLike], t: Array, n: int) -> 
     return np.array([check.vector(f"{name}({s:g})", path(s), n) for s in t])[..., None]
 
 
-def _continuous(flows: Flows, design: Array, data: Array, z0_i: Array) -> Identification:
-    weights = np.sqrt(flows.mesh.weights)[:, None, None]
-    fit = exact_regression(weights * design, weights * data, flows.mesh.units)
-    return _decode(flows, flows.last, fit, z0_i, None, many=False)
+def _continuous(flows: Flows, design: Array, data: Array | None = None) -> Regression:
+    """The regression on a whole path, averaged over time."""
+    data = np.zeros_like(design[..., :1]) if data is None else data
+    return exact_regression(design, data, flows.units, flows.mesh.weights / flows.last)
 
 
 def _quiet_path(eq: Equilibrium, t0: float, z0_i: ArrayLike) -> tuple[Flows, Array, Array]:
@@ -186,7 +185,7 @@ def identify_integral(
     """
     flows, t, belief = _quiet_path(eq, t0, z0_i)
     Y = _observation(flows, t, _follow("x", x, t, eq.game.n), belief)
-    return _continuous(flows, flows.H, Y, belief)
+    return _decode(flows, flows.last, _continuous(flows, flows.H, Y), belief, None, many=False)
 
 
 @quiet
@@ -207,7 +206,9 @@ def identify_derivative(
     state = _follow("x", x, t, game.n)
     u = predicted.u_bar - flows.gain1 @ (state - predicted.z)
     expected = game.A @ state + game.B @ u + game.C @ predicted.z + game.F @ predicted.u_bar
-    return _continuous(flows, flows.K, _follow("velocity", velocity, t, game.n) - expected, belief)
+    residual = _follow("velocity", velocity, t, game.n) - expected
+    fit = _continuous(flows, flows.last * flows.K, flows.last * residual)  # in units of the state
+    return _decode(flows, flows.last, fit, belief, None, many=False)
 
 
 def _residual_series(eq: Equilibrium, order: int) -> tuple[Array, float]:
@@ -215,8 +216,7 @@ def _residual_series(eq: Equilibrium, order: int) -> tuple[Array, float]:
     game = eq.game
     flows, n, M_B = eq._whole, game.n, (game.B + game.F) @ game.K_B
     A, C, FK, BK = game.A, game.C, game.F @ game.K_B, game.B @ game.K_B
-    units = flows.mesh.units
-    generators = (L[0] * units / units[:, None] for L in (flows.L_1, flows.L_z, flows.L_x))
+    generators = (loop.L[0] for loop in (flows.L_1, flows.L_z, flows.L_x))
     # This unit of time keeps the terms of comparable size.
     tick = 1 / max(1 / game.T, *(float(np.linalg.norm(L, 2)) for L in generators))
     P1, Phi, p, M_z = [flows.P1[0]], [np.eye(n)], [flows.P0[0]], [np.zeros((n, n))]  # p = P0 Phi
@@ -247,8 +247,9 @@ def analytic_rank(eq: Equilibrium, order: int) -> int:
     game, order = _game(eq), check.count("order", order, least=0)
     if order > 50:
         raise ValueError(f"order must be at most 50, got {order}.")
-    units = eq._whole.mesh.units
-    stack = np.concatenate(_residual_series(eq, order)[0] / units[:, None])
+    units = eq._whole.units
+    series, tick = _residual_series(eq, order)
+    stack = np.concatenate(tick * series / units[:, None])
     return 2 * game.n - visibility(stack, units)[0].shape[1]
 
 

@@ -83,8 +83,9 @@ def _central(draws: Array) -> tuple[float, float]:
 def _table_1_draws(eq: Equilibrium, crowd: Population, sizes: Array, seed: int) -> list[Array]:
     """Table 1's slope, and N times its error, in 500 repeats by the law of Proposition 3.6."""
     rng, flows, shape = np.random.default_rng(seed), eq._whole, (eq.game.n, 500 * len(sizes) * 20)
-    forcing = -(eq.game.B + eq.game.F) @ flows.private.K_g
-    steps = transitions(flows.mesh, flows.L_z, eq.t - eq.game.T, eq.game.D, forcing)
+    steps = transitions(
+        flows.mesh, flows.L_z, eq.t - eq.game.T, eq.game.D, control=-flows.private.K_g
+    )
     x, E = (root(Sigma) @ rng.standard_normal(shape) for Sigma in (crowd.Sigma_0, crowd.Sigma_E))
 
     def average(x: Array) -> Array:

@@ -37,9 +37,9 @@ def best_response(environment: Trajectory, x0: ArrayLike) -> Trajectory:
     push = game.C @ z + game.F @ crowd.u_bar
     pull = game.Q @ game.Gamma @ z + (game.Q_I @ game.s + game.Q @ game.eta)[:, None]
     final = -game.Q_I_bar @ game.s_bar - game.Q_bar @ (game.Gamma_bar @ z[-1, :, 0] + game.eta_bar)
-    g = flows.mesh.solve_adjoint(flows.L_x, flows.P1 @ push - pull, final[:, None])
-    x = flows.mesh.solve(flows.L_x, push - game.B @ (game.K_B @ g), x0[:, None])
-    own = MeanField(x, -flows.gain1 @ x - game.K_B @ g, g)
+    g, K_g = flows.offset(flows.P1 @ push - pull, final[:, None])
+    x = flows.mesh.solve(flows.L_x, push, -K_g, x0[:, None])
+    own = MeanField(x, -flows.gain1 @ x - K_g, g)
     play = _Play(flows, crowd, own, None, np.zeros(game.n), np.zeros_like(game.A))
     return _sample(play, environment.t)
 
@@ -75,13 +75,14 @@ def perturbed_feedback(
     offset = check.vector("offset", offset, game.d)[:, None]
     play = _from_start(eq, crowd, agent, errors=False)
     flows = play.flows
-    L = flows.L_x + game.B @ gain
-    mesh, _ = fundamental(flows.mesh, L[:, None], -game.T, 0.0)
+    frame = flows.L_x.frame
+    mesh, _ = fundamental(flows.mesh, [frame.loop(game.A, flows.gain1 - gain)], -game.T, 0.0)
     # Halved panels resolve the covariance too, which moves twice as fast as the state.
-    mesh = Mesh(np.union1d(mesh.edges, mesh.edges[1:] / 2 + mesh.edges[:-1] / 2), mesh.units)
-    L, gain1, z, u_bar = map(flows.mesh.sampler(mesh.nodes), (L, flows.gain1, *play.crowd[:2]))
+    mesh = Mesh(np.union1d(mesh.edges, mesh.edges[1:] / 2 + mesh.edges[:-1] / 2))
+    gain1, z, u_bar = map(flows.mesh.sampler(mesh.nodes), (flows.gain1, *play.crowd[:2]))
+    L = frame.loop(game.A, gain1 - gain)
 
-    x = z + mesh.solve(L, game.B @ (gain @ z + offset), play.w[:, None])
+    x = z + mesh.solve(L, control=gain @ z + offset, start=play.w[:, None])
     extra = gain @ x + offset
     running, final = residuals(game, x, u_bar - gain1 @ (x - z) + extra, z, np.ones(1))
     cost = np.sum(mesh.stack(running) ** 2) + np.sum(final**2)

@@ -75,6 +75,8 @@ def _maps(flows: Flows, own: Channel, mean: MeanField) -> tuple[Array, ...]:
 
 
 def _sample_maps(flows: Flows, maps: tuple[Array, ...], t: Array) -> DeviationMaps:
+    size = len(t) * sum(m[0].size for m in maps)
+    check.memory(f"eq, with {len(t)} times,", size, "Use fewer steps.")
     sample = flows.sampler(t)
     return DeviationMaps(result("t", t), *(result("A deviation map", sample(m)) for m in maps))
 

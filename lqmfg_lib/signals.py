@@ -15,7 +15,7 @@ from .equilibrium import Equilibrium, _from_start
 from .model import Agent, Agents, Population
 from .propagation import DeviationMaps, _expand, _maps, _sample_maps
 from .revision import _after, _restart
-from .trajectory import Trajectory, _play, _sample
+from .trajectory import Trajectory, _Play, _play, _sample
 
 
 @quiet
@@ -69,6 +69,12 @@ def signal_based(
     if check.flag("augmented", augmented):
         e_bar = np.tile(e_bar[n:], 2)
         w[n : 2 * n] = spread[n : 2 * n] = spread[:, n : 2 * n] = 0
+    return _respond(eq, oracle, e_bar, w, spread)
+
+
+def _respond(eq: Equilibrium, oracle: _Play, e_bar: Array, w: Array, spread: Array) -> Trajectory:
+    """The oracle's play, moved by signal errors; `w` and `spread` are as in `_Play`."""
+    flows = oracle.flows
     mean_field = oracle.crowd.shifted(flows.signal_public, e_bar)
     return _sample(_play(flows, mean_field, flows.signal, w, spread), eq._from(flows.first))
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from . import _checks as check
-from ._arrays import Array, join, quiet, result, root, symmetric
+from ._arrays import Array, join, quiet, result, symmetric
 from ._cost import cost_factor
 from ._flows import Channel, Flows, MeanField
 
@@ -57,9 +57,7 @@ class _Play:
         """The expected cost on [start, T]."""
         flows, (x, u, _) = self.flows, self.maps
         S = cost_factor(flows, start, x, u, join(self.crowd.z, np.zeros_like(x[..., 1:])))
-        twice = np.sum((S @ self.columns) ** 2, axis=0) + np.sum(
-            (S[:, 1:] @ root(self.spread)) ** 2
-        )
+        twice = np.sum((S @ self.columns) ** 2, axis=0) + np.sum(S[:, 1:] @ self.spread * S[:, 1:])
         D = flows.game.D
         if D.any():
             # Noise is fought with the optimal gain in every play, so P1 is its exact price.

@@ -60,7 +60,7 @@ def close(actual, expected, tolerance=1e-9):
 
 
 def close_relative(actual, expected, tolerance=1e-8):
-    scale = np.abs(expected).max()
+    scale = np.abs(expected).max() or 1.0
     close(np.divide(actual, scale), np.divide(expected, scale), tolerance)
 
 

@@ -20,7 +20,7 @@ def _inverse(array):
 
 
 def _floats(array):
-    return np.vectorize(lambda v: float(mp.re(v)))(array)
+    return np.vectorize(lambda v: float(mp.chop(mp.re(v), 1e-40)))(array)
 
 
 class _Modes:

@@ -34,7 +34,7 @@ MUTANTS = {
     ]),
     "optimality": ("optimality", [
         ("game.Q @ game.Gamma @ z", "game.Gamma @ game.Q @ z"),
-        ("flows.L_x + game.B @ gain", "flows.L_x - game.B @ gain"),
+        ("L = frame.loop(game.A, gain1 - gain)", "L = frame.loop(game.A, gain1 + gain)"),
     ]),
     "propagation": ("propagation", [
         ("mean.z - own.x", "mean.z - own.x.mT"),
@@ -43,11 +43,11 @@ MUTANTS = {
     "finite_population": ("finite_population", [
         ("M @ Sigma @ M.mT", "M.mT @ Sigma @ M"),
         ("steps.Psi[k] @ noise", "noise @ steps.Psi[k]"),
-        ("flows.noise_covariance(flows.L_z, t)", "flows.noise_covariance(flows.L_z.mT, t)"),
+        ("flows.noise_covariance(flows.L_z, t)", "flows.noise_covariance(flows.L_x, t)"),
     ]),
     "_stepping": ("simulation", [
         ("together - own", "together + own"),
-        ("h * sample(L)[:-1]", "h * sample(L.mT)[:-1]"),
+        ("np.eye(game.n) + hL", "np.eye(game.n) + hL.mT"),
     ]),
     "simulation": ("simulation propagation", [
         ("root(Sigma) @ rng", "root(Sigma).T @ rng"),

@@ -63,3 +63,14 @@ def test_the_best_time_beats_a_scan(story, noisy):
 def test_no_best_time_where_nothing_is_seen():
     with pytest.raises(lq.NotIdentifiableError):
         lq.best_revision(lq.solve(GAME.replace(C=0, F=0, D=0.1)), CROWD)
+
+
+def test_nothing_is_left_to_gain_late_in_a_long_game():
+    eq = lq.solve(lq.Game(A=-1, B=1, C=0.5, Q=4, Gamma=0.5, T=200))
+    crowd = lq.Population(z0=0.5, E_bar=0.5, Sigma_E=0.04)
+    close(lq.estimated_revision(eq, crowd, t0=120, samples=9, prior_covariance=1).gain, 0)
+
+
+def test_the_best_time_of_a_fast_game(story):
+    eq, crowd = lq.solve(story[0].game.replace(R=1e-8, D=0.01)), story[1]
+    assert lq.best_revision(eq, crowd).gain >= lq.estimated_revision(eq, crowd, t0=1e-5).gain > 0

@@ -150,3 +150,34 @@ def test_dense_samples_reach_the_information_limit(noisy):
 
     assert np.linalg.eigvalsh(shortfall(20))[0] > -1e-9
     close_relative(100 * shortfall(2000), shortfall(200), 1e-3)  # it vanishes at second order
+
+
+def test_a_useless_sensor_is_as_good_as_none(noisy):
+    def covariance(width, **options):
+        return lq.identify(noisy, TIMES, np.zeros((10, width)), z0_i=0, **options).covariance
+
+    close_relative(
+        covariance(3, measurement_covariance=np.diag([0, 0, 1e10])),
+        covariance(2, observe=np.eye(2, 3)),
+        1e-4,
+    )
+    with pytest.warns(UserWarning, match="too many orders of magnitude"):
+        covariance(3, measurement_covariance=np.diag([0, 0, 1e20]))
+
+
+@pytest.mark.parametrize(("D", "prior"), [(1e-6, 1e16), (1e-15, 1), (1e-170, 1)])
+def test_with_a_prior_faint_noise_tends_to_none(D, prior):
+    def estimate(D):
+        game = lq.examples.rotating_game().replace(C=np.outer([1, 0.3], [0.6, 0.4]), F=0, D=D)
+        eq = lq.solve(game.replace(Q=0, Q_I=0, Q_bar=0, Q_I_bar=0)).at([0, 0.5, 1])
+        y = lq.erroneous(eq, lq.Population(z0=0.5, E_bar=[0.2, -0.1])).x @ [1, 0.4]
+        options = {"observe": [1, 0.4], "prior_covariance": prior}
+        return errors_of(lq.identify(eq, eq.t, y, z0_i=[0.7, 0.4], **options))
+
+    close(estimate(D), estimate(0))
+
+
+def test_exact_data_overrule_any_full_prior(eq, actual):
+    prior = np.diag([1e30, 1, 1, 1, 1, 1])
+    found = lq.identify(eq, TIMES, along(actual.x, TIMES), z0_i=Z0 + E_I, prior_covariance=prior)
+    close(errors_of(found), THETA, 1e-8)

@@ -34,6 +34,9 @@ HARD = {
     "cheap and long": CHEAP.replace(T=200),
     "cheap, heavy and long": CHEAP.replace(Q_I_bar=1e6, T=200),
     "unstable": GAME.replace(A=GAME.A + 3 * np.eye(3), F=0.2 * GAME.B, C=0.2 * GAME.C, T=10),
+    "cheap and unstable": lq.Game(
+        A=np.diag([1, 1.3, 1.6]), B=[1, 1, 1], C=0.1, R=1e-8, Q_I=1, Q=1, Gamma=0.3, s=1, T=10
+    ),
     "long": GAME.replace(T=200),
     "short": GAME.replace(T=1e-6),
     "fast rotation": GAME.replace(A=GAME.A + 100 * np.array([[0, 1, 0], [-1, 0, 0], [0, 0, 0]])),
@@ -72,6 +75,13 @@ def test_identities_between_separately_computed_results(name):
     close(J_A, J_r + lq.centred_gain(eq, agent.E, t0=t0), 1e-8)
     run = lq.simulate(eq, crowd, x0=agent.x0, E=agent.E, coupled=False)
     close(run.x[:, 0], lq.erroneous(eq, crowd, agent).x, 1e-8)
+
+
+def test_one_cheap_control_of_four_unstable_states():
+    A, z0 = np.diag(np.linspace(1, 2, 4)), np.array([1, -0.5, 0.3, 0.2])
+    game = lq.Game(A=A, B=np.ones(4), C=0.1, R=1e-8, Q_I=1, Q=1, Gamma=0.3, s=1, T=10)
+    path = lq.benchmark(lq.solve(game, 10), lq.Population(z0=z0), lq.Agent(x0=-z0))
+    close_relative(path.x, Modal(game).benchmark(z0, -z0, path.t)[1])
 
 
 def test_noise_under_cheap_control_against_a_stiff_solver():

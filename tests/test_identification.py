@@ -150,6 +150,23 @@ def test_untrustworthy_answers_come_with_a_warning(eq, actual):
     x = along(actual.x, UNEVEN)
     with pytest.warns(UserWarning, match="not a noise-free path"):
         lq.identify(eq, UNEVEN, x.round(2), z0_i=Z0 + E_I)
-    brief = lq.solve(GAME.replace(F=0)).at(UNEVEN * 3e-4)
+    brief = lq.solve(GAME.replace(F=0)).at(UNEVEN * 1e-3)
     with pytest.warns(UserWarning, match="barely identifiable"):
         lq.identify(brief, brief.t, lq.erroneous(brief, CROWD).x, z0_i=Z0 + E_BAR)
+
+
+@pytest.mark.parametrize(
+    ("change", "first"), [({"R": 1e-8}, 0), ({"T": 200}, 100), ({"C": 1e-15, "F": 1e-15}, 0)]
+)
+def test_a_trace_below_the_round_off_of_the_state_is_refused(paper, change, first):
+    eq = lq.solve(paper.game.replace(**change)).at(first + np.linspace(0, 1, 21))
+    x = lq.erroneous(eq, lq.Population(z0=0.5, E_bar=0.2)).x
+    with pytest.raises(lq.NotIdentifiableError):
+        lq.identify(eq, eq.t, x, z0_i=0.7)
+
+
+@pytest.mark.parametrize("options", [{}, {"observe": np.eye(2)}])
+def test_a_growing_mode_does_not_drown_the_early_samples(paper, options):
+    eq = lq.solve(paper.game.replace(C=np.diag([3, 1]), T=50)).at(np.arange(0, 20, 0.25))
+    x = lq.erroneous(eq, lq.Population(z0=0.5, E_bar=0.2)).x
+    close(lq.identify(eq, eq.t, x, z0_i=0.7, **options).E_bar, [0.2, 0.2], 1e-8)

@@ -66,6 +66,11 @@ def test_a_scalar_game_takes_flat_samples():
     close(lq.identify(eq, eq.t, x, z0_i=[1.1, 1.3]).E_i, [[0.1], [0.3]])
 
 
+def test_times_that_miss_the_horizon_by_round_off_reach_it():
+    eq = lq.solve(GAME.replace(T=1))
+    assert [eq.at(np.cumsum([1 / k] * k)).t[-1] for k in (9, 10)] == [1, 1]
+
+
 def test_a_weight_counts_by_its_symmetric_part():
     with pytest.warns(UserWarning, match="Q is not symmetric") as caught:
         game = lq.Game(A=0, B=1, Q=[[2, 1], [0, 2]], T=1)
@@ -153,6 +158,21 @@ T, X = np.linspace(0, 1, 5), np.zeros((5, 3))
         (lambda eq: lq.identify(eq, T, X, z0_i=0, prior_mean=0), "needs a prior_covariance"),
         (lambda eq: lq.identify_integral(eq, 1, X, z0_i=0), "x must be a function of time"),
         (lambda eq: lq.observation(eq, T + 0.1, X, z0_i=0), "t must start at 0"),
+        (lambda eq: lq.identify(eq, [0, 0.1, 0.1 + 2e-17, 0.5, 1], X, z0_i=0), "distinct times"),
+        (lambda eq: lq.revised(eq, CROWD, t0=1e-17), "t0 must be more than round-off"),
+        (
+            lambda eq: lq.simulate(
+                lq.solve(lq.Game(A=[[0, -30], [30, 0]], B=0, T=10)),
+                lq.Population(z0=1),
+                1,
+                scheme="euler",
+            ),
+            "more steps",
+        ),
+        (
+            lambda eq: lq.deviation_maps(lq.solve(lq.Game(A=0, B=np.ones((1, 200)), T=1), 10**6)),
+            "4 GiB. Use fewer steps",
+        ),
         (lambda eq: lq.information(eq, 1), "nonsingular, got noise of rank 0"),
     ],
 )

@@ -25,7 +25,6 @@ def lab(chromium, tmp_path):
         sys.executable, "-m", "jupyterlab",
         f"--config={tmp_path}/project/book/_tools/lab/config.py",
         "--no-browser", "--ip=127.0.0.1", f"--port={port}", f"--IdentityProvider.token={token}",
-        *(["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []),
     ]  # fmt: skip
     environment = os.environ | {name: str(tmp_path / name) for name in folders}
     with subprocess.Popen(command, cwd=tmp_path, env=environment) as server:

@@ -5,6 +5,7 @@ from pathlib import Path
 here = Path(__file__).resolve().parent
 c = get_config()  # noqa: F821
 c.ServerApp.root_dir = str(here.parents[2])
+c.ServerApp.allow_root = True  # for containers; it still needs its token, on localhost
 c.LabApp.default_url = "/lab/tree/book/01_benchmark.ipynb"
 c.LabApp.app_settings_dir = str(here)
 c.LabApp.extension_manager = "readonly"
