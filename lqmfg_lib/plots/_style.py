@@ -9,6 +9,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from PIL import Image  # comes with Matplotlib
 
 from .._arrays import Array, root
 
@@ -58,9 +59,11 @@ class _Figure(Figure):
     draw = styled(Figure.draw)
 
     def _repr_png_(self) -> bytes:
-        buffer = io.BytesIO()
-        self.savefig(buffer, format="png")
-        return buffer.getvalue()
+        full, small = io.BytesIO(), io.BytesIO()
+        self.savefig(full, format="png")
+        # With a palette, pages and notebooks weigh a third as much.
+        Image.open(full).convert("RGB").quantize().save(small, format="png", optimize=True)
+        return small.getvalue()
 
     def __repr__(self) -> str:
         return f"<Figure with {len(self.axes)} axes>"
