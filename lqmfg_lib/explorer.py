@@ -87,7 +87,7 @@ class Explorer:
         for ax, (position, xlim, ylim) in zip(figure.axes, self._axes, strict=True):
             ax.set(position=position, xlim=xlim, ylim=ylim)
         buffer = io.BytesIO()
-        figure.savefig(buffer, format=kind)
+        figure.savefig(buffer, format=kind, pil_kwargs={"quality": 70})  # PNG is lossless anyway
         if figure.canvas.manager is not None:  # made by pyplot, which would show it again
             import matplotlib.pyplot as plt
 

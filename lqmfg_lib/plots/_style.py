@@ -61,7 +61,7 @@ class _Figure(Figure):
     def _repr_png_(self) -> bytes:
         full, small = io.BytesIO(), io.BytesIO()
         self.savefig(full, format="png")
-        # With a palette, pages and notebooks weigh a third as much.
+        # A palette keeps pages and notebooks light.
         Image.open(full).convert("RGB").quantize().save(small, format="png", optimize=True)
         return small.getvalue()
 
