@@ -105,10 +105,15 @@ def count(name: str, value: Any, least: int = 1) -> int:
     return int(given)
 
 
+def instant(T: float) -> float:
+    """Times in [0, T] that are closer than this differ only by round-off."""
+    return float(8 * np.spacing(T))
+
+
 def revision_time(value: Any, T: float) -> float:
     """A time strictly inside the horizon."""
     t0 = number("t0", value)
-    if 0 < t0 < 8 * np.spacing(T):
+    if 0 < t0 < instant(T):
         raise ValueError(f"t0 must be more than round-off beside T = {T:g}, got {t0:g}.")
     if not 0 < t0 < T:
         raise ValueError(f"t0 must lie strictly between 0 and T = {T:g}, got {t0:g}.")
@@ -118,7 +123,7 @@ def revision_time(value: Any, T: float) -> float:
 def start_time(value: Any, first: float, T: float) -> float:
     """Where a cost begins; None stands for `first`."""
     start = first if value is None else number("start", value)
-    slack = 8 * np.spacing(T)
+    slack = instant(T)
     if not first - slack <= start <= T + slack:
         raise ValueError(f"start must lie in [{first:g}, {T:g}], got {start:g}.")
     return min(max(start, first), T)

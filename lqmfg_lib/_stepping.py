@@ -45,7 +45,8 @@ def scheme(flows: Flows, base: MeanField, channel: Channel, t: Array, euler: boo
                 np.sqrt(h) * game.D,
             )
             _check_euler(hL, t)
-        return result("The simulation", join(forced, Psi, *[noise] * bool(game.D.any())))
+        columns = join(forced, Psi, noise) if game.D.any() else join(forced, Psi)
+        return result("The simulation", columns)
 
     own, together = step(flows.L_x, game.B), step(flows.L_z, game.B + game.F)
     return Scheme(t, own, together - own, sample(join(offsets, flows.gain1)))

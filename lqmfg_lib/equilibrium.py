@@ -121,7 +121,7 @@ class Equilibrium:
 
     def _from(self, t0: float) -> Array:
         """`t0`, then the later times. One that is `t0` but for round-off is not repeated."""
-        later = (self.t > t0 + 8 * np.spacing(self.game.T)) | (self.t == self.game.T)
+        later = (self.t > t0 + check.instant(self.game.T)) | (self.t == self.game.T)
         return np.append(t0, self.t[later])
 
     def __getstate__(self) -> dict[str, Any]:

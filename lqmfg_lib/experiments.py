@@ -23,6 +23,7 @@ from .simulation import Simulation, _start, _trapezoid_weights, simulate
 from .trajectory import Trajectory
 
 _SIZES = (50, 100, 200, 500, 1000, 2000)
+_T0, _ERROR_MEAN, _ERROR_COVARIANCE = 0.5, (0.1, -0.1), 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,7 +144,7 @@ class _DiagonalSignal:
         self.eq, self.crowd, self.N = eq, _fit_population(crowd, n), N
         self.t0 = check.revision_time(t0, eq.game.T)
         self.k = int(np.abs(eq.t - self.t0).argmin())
-        if abs(eq.t[self.k] - self.t0) > 8 * np.spacing(eq.game.T) or eq.t[0] != 0:
+        if abs(eq.t[self.k] - self.t0) > check.instant(eq.game.T) or eq.t[0] != 0:
             raise ValueError(f"t0 must be one of the times eq.t, which start at 0, got {t0:g}.")
         self.mean = check.vector("error_mean", mean, n)
         self.covariance = check.semidefinite("error_covariance", covariance, n)
@@ -206,9 +207,9 @@ def signal_study(
     crowd: Population,
     *,
     seed: check.Seed,
-    t0: float = 0.5,
-    error_mean: ArrayLike = (0.1, -0.1),
-    error_covariance: ArrayLike = 0.01,
+    t0: float = _T0,
+    error_mean: ArrayLike = _ERROR_MEAN,
+    error_covariance: ArrayLike = _ERROR_COVARIANCE,
     scales: ArrayLike = (0, 0.25, 0.5, 1, 1.5, 2),
     runs: int = 1000,
 ) -> SignalStudy:
@@ -252,9 +253,9 @@ def covariance_study(
     crowd: Population,
     *,
     seed: check.Seed,
-    t0: float = 0.5,
-    error_mean: ArrayLike = (0.1, -0.1),
-    error_covariance: ArrayLike = 0.01,
+    t0: float = _T0,
+    error_mean: ArrayLike = _ERROR_MEAN,
+    error_covariance: ArrayLike = _ERROR_COVARIANCE,
     batches: int = 80,
     N: int = 100,
 ) -> CovarianceStudy:

@@ -11,6 +11,7 @@ from . import examples, experiments
 from ._arrays import Array, root
 from ._transitions import transitions
 from .equilibrium import Equilibrium, solve
+from .experiments import _T0
 from .finite_population import finite_population_constant
 from .model import Population
 from .propagation import erroneous
@@ -30,7 +31,6 @@ _TABLE_3 = {  # trace, 11, 22, 12
     ("nu", "sampled"): ("2.214047e-3", "1.112749e-3", "1.101299e-3", "7.844141e-6"),
 }
 _FROBENIUS = {"o": "1.688398e-5", "nu": "1.805576e-5"}
-_T0 = 0.5
 
 
 @dataclass(frozen=True)

@@ -52,8 +52,7 @@ class Simulation:
         """The controls along the kept paths, shape (k, keep, d)."""
         size = len(self.t) * self.x.shape[1] * self._game.d
         check.memory(f"u, with keep = {self.x.shape[1]},", 3 * size, "Keep fewer paths.")
-        kept = self.x.shape[1]
-        return result("u", _chain([leg.u(slice(None))[..., :kept] for leg in self._legs]).mT)
+        return result("u", _chain([leg.u(slice(None)) for leg in self._legs]).mT)
 
     @cached_property
     @quiet
@@ -78,8 +77,7 @@ class Simulation:
             weights = _trapezoid_weights(leg.scheme.t, start)
             for first in range(0, len(weights), chunk):
                 k = slice(first, first + chunk)
-                x, u = leg.x[k, :, :kept], leg.u(k)[..., :kept]
-                running, final = residuals(game, x, u, leg.z[k, :, None], np.ones(1))
+                running, final = residuals(game, leg.x[k], leg.u(k), leg.z[k, :, None], np.ones(1))
                 total += weights[k] @ np.sum(running**2, axis=1)
         return result("The cost", (total + np.sum(final**2, axis=0)) / 2)
 
@@ -171,7 +169,7 @@ def simulate(
         if t0 is None or zeta_hat is None:
             raise ValueError("A revision needs both t0 and zeta_hat, got None for one of them.")
         later = eq._from(t0 := check.revision_time(t0, game.T))
-        t = np.append(t[(t < t0 - 8 * np.spacing(game.T)) | (t == 0)], t0)
+        t = np.append(t[(t < t0 - check.instant(game.T)) | (t == 0)], t0)
     if mean_signal is not None:
         mean_signal = check.vector("mean_signal", mean_signal, 2 * n)
         if coupled or t0 is None:
@@ -197,8 +195,9 @@ def simulate(
     shown = N * n * total > 1e8 if progress is None else check.flag("progress", progress)
     with tqdm(total=total - 1, desc=f"{N} agents", unit="step", disable=not shown) as bar:
         limit = None if coupled else np.append(crowd.E_bar, crowd.z0)
-        legs = [stepping.advance(first, x0, E, early, limit, rng, bar.update)]
+        leg = stepping.advance(first, x0, E, early, limit, rng, bar.update)
         paths[: len(t)] = early[..., :keep]
+        legs = [leg._replace(x=paths[: len(t)])]  # only the signals need everyone's history
         if t0 is not None and zeta_hat is not None:
             seen = result("t", t), result("x", early.mT), result("z0_i", crowd.z0 + E.T)
             hat = _signal("zeta_hat", zeta_hat, *seen)

@@ -105,8 +105,10 @@ def play(key: str, **changes: Any) -> dict[str, Any]:
 
 def mark_time(axes: list[Axes], t0: float | None) -> None:
     """A thin line at the revision time."""
-    for one in axes if t0 is not None else []:
-        one.axvline(t0 or 0, color=FAINT, linewidth=0.8, zorder=0)
+    if t0 is None:
+        return
+    for one in axes:
+        one.axvline(t0, color=FAINT, linewidth=0.8, zorder=0)
 
 
 def plane(name: str, points: Array) -> Array:
