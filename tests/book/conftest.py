@@ -15,6 +15,7 @@ import pytest
 from tests.book.contents import ROOT
 
 NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+PATIENCE = 180_000  # ms. It bounds every wait, so that a slow machine passes and a hang fails.
 
 
 @pytest.fixture(scope="session")
@@ -29,8 +30,9 @@ def chromium():
 @pytest.fixture(scope="module")
 def browser(chromium):
     """For one module at a time, since Playwright's event loop gets in the way of nbval's."""
-    from playwright.sync_api import sync_playwright
+    from playwright.sync_api import expect, sync_playwright
 
+    expect.set_options(timeout=PATIENCE)
     no_dns = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium, args=[no_dns, "--disable-quic"])
@@ -45,6 +47,7 @@ def page(browser):
         outside.append(route.request.url)
         route.abort()
 
+    context.set_default_timeout(PATIENCE)
     context.route(lambda url: urlsplit(url).hostname not in (None, "127.0.0.1"), block)
     yield context.new_page()
     context.close()

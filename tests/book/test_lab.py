@@ -11,7 +11,7 @@ import time
 import pytest
 from playwright.sync_api import expect
 
-from tests.book.contents import ROOT
+from tests.book.contents import ROOT, TEACHING, cells
 
 
 @pytest.fixture
@@ -40,19 +40,21 @@ def lab(chromium, tmp_path):
 
 
 def test_a_live_slider(page, lab):
-    page.set_default_timeout(90_000)
     page.set_viewport_size({"width": 1280, "height": 12_000})  # so that every cell is rendered
     page.goto(lab)
-    page.get_by_text("| Idle").wait_for()
+    # JupyterLab adds and renders the cells one by one, long after the kernel is ready.
+    prose = [cell for cell in cells(TEACHING[0]) if cell.cell_type == "markdown"]
+    expect(page.locator(".jp-MarkdownCell .myst")).to_have_count(len(prose))
+    expect(page.locator(".jp-Notebook")).not_to_contain_text(":::", use_inner_text=True)
     expect(page.locator(".jp-Notebook .katex").first).to_be_visible()
-    assert ":::" not in page.locator(".jp-Notebook").inner_text()
+    page.get_by_text("| Idle").wait_for()
     page.get_by_role("menuitem", name="Run", exact=True).click()
     page.locator(".lm-Menu [data-command='runmenu:run-all']").click()
 
     slider, picture = page.locator(".noUi-handle"), page.locator(".widget-html-content img")
     first = picture.get_attribute("src")
     slider.press("ArrowLeft")
-    expect(picture).not_to_have_attribute("src", first, timeout=60_000)
+    expect(picture).not_to_have_attribute("src", first)
     for _ in range(9):
         slider.press("ArrowRight")
-    expect(page.locator(".widget-html-content")).to_contain_text("unbounded", timeout=60_000)
+    expect(page.locator(".widget-html-content")).to_contain_text("unbounded")

@@ -80,8 +80,14 @@ def test_a_setting_with_no_equilibrium_shows_a_sentence_even_from_a_file(page, h
 
 def test_the_animation_plays(page, site):
     visit(page, f"{site}/book/02_propagation.html")
-    page.get_by_role("button", name="Play").click()
-    expect(page.locator(".explorer output").first).to_have_text("2", timeout=30_000)
+    explorer = page.locator(".explorer", has=page.locator("button"))
+    clock, picture = explorer.get_by_role("slider"), explorer.locator("img")
+    clock.press("Home")
+    first = picture.get_attribute("src")
+    explorer.get_by_role("button", name="Play").click()
+    expect(clock).to_have_value(clock.get_attribute("max"))
+    expect(picture).not_to_have_attribute("src", first)
+    expect(explorer.get_by_role("button")).to_have_text("Play")
 
 
 def test_in_dark_mode_controls_follow_the_theme(page, site):
@@ -97,7 +103,9 @@ def test_in_dark_mode_controls_follow_the_theme(page, site):
 def test_search_and_navigation(page, site):
     page.goto(f"{site}/search.html?q=Gramian")
     page.locator("#search-results a[href*='04_identification']").first.click()
+    page.wait_for_url("**/04_identification.html*")
     page.locator("a.right-next").click()
+    page.wait_for_url("**/05_revision.html")  # waits for the scripts too, which the menu needs
     expect(page.locator("article h1")).to_contain_text("Planning again")
     page.set_viewport_size({"width": 375, "height": 700})
     page.locator("button.primary-toggle:visible").click()
