@@ -136,7 +136,8 @@ def times(name: str, value: Any, T: float) -> Array:
         raise ValueError(f"{name} must be a vector of times, got shape {t.shape}.")
     t = t.ravel()
     # Times that were summed step by step, or held in float32, may miss T by a little.
-    slack = T * (1e-7 if getattr(value, "dtype", None) == np.float32 else 1e-13)
+    stored = 1e-7 if getattr(value, "dtype", None) == np.float32 else 1e-13
+    slack = max(T * stored, len(t) * np.spacing(T) / 2)  # each addition rounds by half a spacing
     if t.min() < 0 or t.max() > T + slack:
         raise ValueError(f"{name} must lie in [0, {T:g}], got {t.min():.15g} to {t.max():.15g}.")
     if t[-1] > T - slack:

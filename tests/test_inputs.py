@@ -68,7 +68,11 @@ def test_a_scalar_game_takes_flat_samples():
 
 def test_times_that_miss_the_horizon_by_round_off_reach_it():
     eq = lq.solve(GAME.replace(T=1))
-    assert [eq.at(np.cumsum([1 / k] * k)).t[-1] for k in (9, 10)] == [1, 1]
+    for k in (9, 10, 100_000, 200_000):  # each size has a sum above 1 and one below
+        assert eq.at(np.cumsum([1 / k] * k)).t[-1] == 1
+    assert eq.at(np.linspace(0, 1 - 1e-9, 100_000)).t[-1] == 1 - 1e-9
+    with pytest.raises(ValueError, match="t must lie in"):
+        eq.at(np.linspace(0, 1 + 1e-9, 100_000))
 
 
 def test_a_weight_counts_by_its_symmetric_part():
